@@ -1,0 +1,1 @@
+"""Nonlinear H∞ pointing, after Binette, Damaren and Pavel."""
