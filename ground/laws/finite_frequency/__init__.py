@@ -1,0 +1,1 @@
+"""Finite-frequency control (Lang, Damaren and Cao)."""
