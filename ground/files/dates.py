@@ -4,6 +4,8 @@ import calendar
 import re
 from datetime import UTC, datetime, timedelta
 
+from ground.files.numerals import plain_minus
+
 _REMEDY = 'Write it as "2024-05-09T08:48:19".'
 _MONTHS = (
     *("january", "february", "march", "april", "may", "june"),
@@ -30,7 +32,6 @@ _SPELLINGS = (
     rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)(?:[t_ ]{_COMPACT_CLOCK}{_ZONE})?",
     rf"{_WEEKDAY}{_MONTH_NAME} {_DAY} {_CLOCK}{_ZONE} {_YEAR}",
 )
-_DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-"))
 
 
 def parse_date(text: str) -> datetime:
@@ -41,7 +42,7 @@ def parse_date(text: str) -> datetime:
 
 def parse_day_and_seconds(text: str) -> tuple[datetime, float]:
     """A UTC midnight and the seconds since: unlike a datetime, these hold leap seconds and nanoseconds."""
-    plain = " ".join(text[:200].translate(_DASHES).lower().split())
+    plain = " ".join(plain_minus(text[:200]).lower().split())
     shown = f'"{text.strip()[:60]}"'
     for spelling in _SPELLINGS:
         if match := re.fullmatch(spelling, plain, re.ASCII):

@@ -3,6 +3,9 @@
 import codecs
 import re
 import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from ground.problems import InputError, Problem
@@ -60,6 +63,28 @@ def decode(data: bytes, name: str) -> str:
     if data.startswith((b"PK\x03\x04", b"\x1f\x8b")):
         raise InputError(Problem("is an archive or a workbook. Unpack it, or save it as plain text.", file=name))
     raise InputError(Problem("is binary or damaged, not text. Save it as plain text in UTF-8.", file=name))
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Each line that is neither blank nor a # comment, trimmed, with its number."""
+    for number, match in enumerate(re.finditer(r"(?m)^.*", text), start=1):
+        line = match[0].strip()
+        if line and not line.startswith("#"):
+            yield number, line
+
+
+def fault(message: object, line: int | None = None, key: str = "") -> InputError:
+    """An error in the file that is being read, which `blaming` names."""
+    return InputError(Problem(str(message), key=key, line=line))
+
+
+@contextmanager
+def blaming(path: Path) -> Iterator[None]:
+    """Name the file in every InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(replace(problem, file=str(path)) for problem in error.problems) from None
 
 
 def _possible_encodings(data: bytes) -> tuple[str, ...]:
