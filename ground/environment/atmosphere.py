@@ -43,6 +43,6 @@ def density(
             aps=np.full((count, 7), geomagnetic_index),
             version=0,
         )[:, pymsis.Variable.MASS_DENSITY]
-    if not np.isfinite(densities).all():
+    if not (np.isfinite(densities) & (densities >= 0)).all():
         raise InputError("the density model breaks down in so strong a storm. Lower the geomagnetic index.")
     return densities

@@ -17,7 +17,7 @@ from ground.problems import InputError, InputWarning
 
 EXTRAPOLATION_YEARS = 5
 _REFERENCE_RADIUS = 6371.2e3
-_POINTS_PER_BLOCK = 512  # Enough to hide NumPy's cost per call, few enough to stay in the cache.
+_POINTS_PER_BLOCK = 1024  # Enough to hide NumPy's cost per call, few enough to stay in the cache.
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +87,7 @@ def igrf_field(model: GaussModel, degree: int, epoch: datetime, times: np.ndarra
     return rotate(to_inertial, field.T.reshape(earth_fixed.shape))
 
 
+@np.errstate()  # Also restores the buffer size.
 def _sum_harmonics(value: np.ndarray, rate: np.ndarray, elapsed: np.ndarray, points: np.ndarray) -> np.ndarray:
     """The Earth-fixed field (3, k) at points (3, k) in reference radii, for unnormalised coefficients [g or h, n, m].
 
@@ -94,6 +95,7 @@ def _sum_harmonics(value: np.ndarray, rate: np.ndarray, elapsed: np.ndarray, poi
     is the sum of r^-(n+1) A[n, m](u) (g C[m] + h S[m]), where A[n, m] is the m-th derivative of the n-th Legendre
     polynomial and C[m] + i S[m] = (s + i t)^m.
     """
+    np.setbufsize(256)  # With room for several rows, NumPy copies broadcast operands, which costs more than it saves.
     degree, count = value.shape[-1] - 1, elapsed.size
     inverse_radius = 1 / np.sqrt(points[0] * points[0] + points[1] * points[1] + points[2] * points[2])
     direction = points * inverse_radius

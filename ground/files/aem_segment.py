@@ -85,11 +85,12 @@ def meet(segments: list[Segment], motions: list[Motion], origin: datetime) -> tu
     """Two neighbours cut so that one follows the other, and the gap between them if it exceeds their steps."""
     before, after = motions
     line = segments[1].line
-    # Rows outside the useable span are only padding for interpolation, and may overlap the neighbour.
-    if (stop := _stated_time(segments[0], "USEABLE_STOP_TIME", origin)) is not None:
-        before = before.select(before.times < stop + _SAME_TIME)
-    if (start := _stated_time(segments[1], "USEABLE_START_TIME", origin)) is not None:
-        after = after.select(after.times > start - _SAME_TIME)
+    if after.times[0] <= before.times[-1] - _SAME_TIME:
+        # Rows outside the useable span are only padding for interpolation, and may overlap the neighbour.
+        if (stop := _stated_time(segments[0], "USEABLE_STOP_TIME", origin)) is not None:
+            before = before.select(before.times < stop + _SAME_TIME)
+        if (start := _stated_time(segments[1], "USEABLE_START_TIME", origin)) is not None:
+            after = after.select(after.times > start - _SAME_TIME)
     if not (before.times.size and after.times.size):
         raise fault("this segment or the one before has no row in its useable span. Remove that segment.", line)
     gap = after.times[0] - before.times[-1]
