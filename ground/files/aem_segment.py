@@ -62,7 +62,7 @@ def read_motion(segment: Segment, origin: datetime) -> Motion:
         date, values[index] = _parse_row(*row, kind)
         times[index] = _elapsed(origin, *date, system)
     _refuse_rows(segment, np.diff(times, prepend=-np.inf) < 1e-8, "is not later than the one before. Sort the rows.")
-    _refuse_rows(segment, (np.abs(values) > 1e12).any(axis=1), "has an impossibly large value. Mend it.")
+    _refuse_rows(segment, np.abs(values).max(axis=1) > 1e12, "has an impossibly large value. Mend it.")
 
     reference, body = _frame_keywords(segment)
     frame = _reference_frame(segment, reference)

@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import re
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -98,7 +99,8 @@ def load_elements(path: Path, satellite: str | int | None, epoch: datetime | Non
 
 
 def _name(record: Record) -> str:
-    return " ".join(record.fields.get("OBJECT_NAME", "").split())
+    # JSON can spell control characters and half characters, which must not reach a terminal or a file.
+    return " ".join(re.sub(r"[\x00-\x1f\ud800-\udfff]", " ", record.fields.get("OBJECT_NAME", "")).split())
 
 
 def _number(record: Record) -> int:
@@ -177,7 +179,7 @@ def _element_set(epoch: datetime, record: Record) -> ElementSet:
         return math.radians(number(keyword, low, high, " degrees"))
 
     for keyword, supported in _SUPPORTED.items():
-        if (stated := record.fields.get(keyword)) and stated.upper() not in supported:
+        if (stated := record.fields.get(keyword)) and stated.upper().removesuffix(".0") not in supported:
             message = f'"{stated[:40]}" is not supported. Give plain SGP4 elements, which have "{supported[0]}" here.'
             raise fault(message, record.line, keyword)
     elements = ElementSet(

@@ -4,7 +4,7 @@ import codecs
 import re
 import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,9 +16,9 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
 )
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _DOS_END_OF_FILE = "\x1a"
 
 
@@ -51,13 +51,9 @@ def read_text(path: Path, *, max_bytes: int) -> str:
 
 def decode(data: bytes, name: str) -> str:
     """Text with Unix line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252. Errors call the file `name`."""
-    for encoding in _possible_encodings(data):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
+    with suppress(UnicodeDecodeError):
         # Files joined end to end have a byte-order mark at each joint.
-        text = text.replace("\ufeff", "").rstrip(_DOS_END_OF_FILE)
+        text = _characters(data).replace("\ufeff", "").rstrip(_DOS_END_OF_FILE)
         if not _CONTROL_CHARACTER.search(text):
             return text.replace("\r\n", "\n").replace("\r", "\n")
     if data.startswith((b"PK\x03\x04", b"\x1f\x8b")):
@@ -87,14 +83,19 @@ def blaming(path: Path) -> Iterator[None]:
         raise InputError(replace(problem, file=str(path)) for problem in error.problems) from None
 
 
-def _possible_encodings(data: bytes) -> tuple[str, ...]:
+def _characters(data: bytes) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
-            return (encoding,)
+            return data.decode(encoding)
     # In UTF-16, every ASCII character has a zero high byte.
     start = data[:4096]
-    if start[1::2].count(0) > len(start) / 4:
-        return ("utf-16-le",)
-    if start[0::2].count(0) > len(start) / 4:
-        return ("utf-16-be",)
-    return ("utf-8", "cp1252")
+    for high_bytes, encoding in ((start[1::2], "utf-16-le"), (start[0::2], "utf-16-be")):
+        if high_bytes.count(0) > len(start) / 4:
+            return data.decode(encoding)
+    with suppress(UnicodeDecodeError):
+        return data.decode("utf-8")
+    if declared := re.match(rb"\s*<\?xml[^>]* encoding=.(?!(?i:utf))([\w-]+)", start):
+        with suppress(UnicodeError, LookupError):
+            return data.decode(declared[1].decode())
+    # Byte by byte, since a file that two editors have saved may hold UTF-8 as well.
+    return data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)

@@ -72,6 +72,7 @@ def assert_same_orbit(elements, satrec, minutes=(0, 700)):
         f"DEMO SAT-1\n{FIRST.replace('-', '−')}\n{SECOND}",
         JSON,
         json.dumps(FIELDS | {"NORAD_CAT_ID": 42, "MEAN_MOTION": 15.2}, indent=2),
+        many({"EPHEMERIS_TYPE": 0.0, "NORAD_CAT_ID": 42.0, "OBJECT_NAME": "DEMO SAT-1\0\ud800"}),
         CSV,
         "My satellites;;\n\n" + CSV.replace(",", ";").replace(".", ",") + ";;;\n",
         KVN.replace("97.5", "97.5 [deg]").replace("2021-05-10", "2021-130").replace("EPOCH", "epoch"),

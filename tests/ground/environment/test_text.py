@@ -16,6 +16,12 @@ def test_every_encoding_and_line_end_gives_the_same_text(encoding, line_end):
     assert decode(TEXT.replace("\n", line_end).encode(encoding), "a") == TEXT
 
 
+def test_mixed_and_declared_encodings():
+    assert decode(TEXT.encode("utf-8-sig") + TEXT.encode("cp1252"), "a") == 2 * TEXT
+    xml = '<?xml version="1.0" encoding="windows-1251"?><a>Метеор</a>'
+    assert decode(xml.encode("cp1251"), "a") == xml
+
+
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
