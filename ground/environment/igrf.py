@@ -17,7 +17,7 @@ from ground.problems import InputError, InputWarning
 
 EXTRAPOLATION_YEARS = 5
 _REFERENCE_RADIUS = 6371.2e3
-_POINTS_PER_BLOCK = 1024  # Enough to hide NumPy's cost per call, few enough to stay in the cache.
+_POINTS_PER_BLOCK = 2048  # Enough to hide NumPy's cost per call, few enough to stay in the cache.
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,9 +101,11 @@ def _sum_harmonics(value: np.ndarray, rate: np.ndarray, elapsed: np.ndarray, poi
     direction = points * inverse_radius
     s, t, u = direction
 
-    # Sums over n, by [g or h, m, point], of the coefficient times r^-(n+2) A[n, m], A[n, m+1] and A[n+1, m+1] / r.
-    equatorial, polar, radial = np.zeros((3, 2, degree + 1, count))
-    coefficients, product = np.empty((2, 2, degree + 1, count))
+    # One allocation, which the allocator keeps for the next block. Several smaller ones go back to the system.
+    workspace = np.empty((5, 2, degree + 1, count))
+    workspace[:3] = 0
+    # The first three are sums over n of g and h times r^-(n+2) A[n, m], A[n, m+1] and A[n+1, m+1] / r.
+    equatorial, polar, radial, coefficients, product = workspace
     rows = _scaled_legendre_rows(degree + 1, u, inverse_radius)
     row = next(rows)
     for n, next_row in enumerate(rows, start=1):

@@ -18,7 +18,7 @@ EPOCH = datetime(2024, 12, 31, 12, tzinfo=UTC)  # The times cross an epoch of th
 LOW = ElementSet("low", 1, EPOCH, 1.1e-3, 0.001, 1.7, 1.0, 2.0, 3.0, 1e-4)
 RESONANT = replace(LOW, mean_motion=7.292e-5, inclination=0.1)
 RANDOM = np.random.default_rng(0)
-TIMES = RANDOM.uniform(-1e5, 2e5, 1201)
+TIMES = RANDOM.uniform(-1e5, 2e5, 2801)
 DIRECTIONS = RANDOM.normal(size=(3, TIMES.size, 3))
 POSITIONS = (
     DIRECTIONS * RANDOM.uniform(6.45e6, 8.5e6, (3, TIMES.size, 1)) / np.linalg.norm(DIRECTIONS, axis=2)[..., None]
@@ -33,7 +33,7 @@ OF_PLACE = {
     "field": lambda times, at: igrf_field(load_coefficients(None), 13, EPOCH, times, at),
     "density": lambda times, at: density(EPOCH, times, at, solar_flux=150, geomagnetic_index=15),
 }
-SUBSETS = [slice(None, None, -1), slice(5, 900, 7), slice(3, 6), *(slice(i, i + 1) for i in range(0, 1201, 60))]
+SUBSETS = [slice(None, None, -1), slice(5, 900, 7), slice(3, 6), *(slice(i, i + 1) for i in range(0, 2801, 140))]
 
 
 @pytest.mark.parametrize("name", OF_TIME)
