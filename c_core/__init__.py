@@ -1,0 +1,1 @@
+"""The C core and its binding. Private: use `fsw`, `ground` and `sil`."""

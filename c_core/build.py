@@ -1,0 +1,118 @@
+"""Builds the extension modules: `_double` (flight code, plant and loop) and `_single` (flight code alone).
+
+`pip install` runs this through setup.py. Run as a script, it builds in place and recompiles only what changed.
+"""
+
+import hashlib
+import os
+import platform
+import re
+import shlex
+import subprocess
+import sys
+import sysconfig
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import cffi
+
+CORE = Path(__file__).resolve().parent
+# No contraction and no fast-math: results are the same bits on every machine and at every width.
+FLAGS = ["-std=gnu11", "-O3", "-g", "-fPIC", "-fvisibility=hidden", "-ffp-contract=off", "-fno-math-errno"]
+FLAGS += ["-fno-strict-aliasing", "-fno-tree-slp-vectorize"]
+X86_WIDTHS = {4: ["-mavx2"], 8: ["-mavx512f", "-mavx512dq", "-mavx512vl"]}
+HEADERS = {
+    "double": ["loop/pilot.h", "flight/field.h", "loop/loop.h", "plant/orbit.h"],
+    "single": ["loop/pilot.h"],
+}
+
+
+def flight_sources() -> list[Path]:
+    return sorted((CORE / "flight").rglob("*.c"))
+
+
+def build(destination: Path, scratch: Path, extra_flags: Sequence[str] = ()) -> None:
+    """Writes both modules into the folder `destination`."""
+    scratch.mkdir(parents=True, exist_ok=True)
+    destination.mkdir(parents=True, exist_ok=True)
+    flags = [*FLAGS, *shlex.split(os.environ.get("CFLAGS", "")), *extra_flags]
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        modules = {
+            precision: [pool.submit(_compile, source, [*flags, *more], scratch) for source, more in _units(precision, scratch)]
+            for precision in HEADERS
+        }
+    lookup = ["-undefined", "dynamic_lookup"] if sys.platform == "darwin" else []
+    for precision, objects in modules.items():
+        module = destination / f"_{precision}{sysconfig.get_config_var('EXT_SUFFIX')}"
+        # A process that has the old module mapped must not see it change.
+        fresh = module.with_suffix(".new")
+        _run([*_compiler(), "-shared", *flags, *lookup, *(str(made.result()) for made in objects), "-lm", "-o", str(fresh)])
+        fresh.replace(module)
+
+
+def _units(precision: str, scratch: Path) -> list[tuple[Path, list[str]]]:
+    """A module's source files, each with its own flags."""
+    defines = ["-DSK_SINGLE"] if precision == "single" else []
+    # As one unit, the compiler can inline the whole step.
+    flight = scratch / f"flight_{precision}.c"
+    flight.write_text(_includes([*flight_sources(), CORE / "loop/pilot.c"]))
+    binding = _write_binding(precision, defines, scratch)
+    units = [(flight, defines), (binding, [*defines, "-O1", "-fvisibility=default", f"-I{sysconfig.get_paths()['include']}"])]
+    if precision == "double":
+        widths = {1: [], 2: []} | (X86_WIDTHS if platform.machine().lower() in ("x86_64", "amd64") else {})
+        units += [(CORE / "loop/loop.c", [f"-DSK_WIDTH={width}", *more]) for width, more in widths.items()]
+        units += [(CORE / "loop/dispatch.c", []), (CORE / "plant/orbit.c", [])]
+    return units
+
+
+def _write_binding(precision: str, defines: list[str], scratch: Path) -> Path:
+    """Gives cffi the headers themselves, less the system's, so that no layout is typed twice."""
+    includes = _includes([CORE / header for header in HEADERS[precision]])
+    stubs = scratch / "empty_system_headers"
+    stubs.mkdir(exist_ok=True)
+    for name in ("stdbool.h", "stddef.h", "stdint.h"):
+        (stubs / name).touch()
+    declarations = _run([*_compiler(), "-E", "-P", "-nostdinc", f"-I{stubs}", *defines, "-xc", "-"], includes)
+    # cffi cannot evaluate sizeof, but it can ask the compiler.
+    declarations = re.sub(r"\[[^\]]*sizeof[^\]]*\]", "[...]", declarations)
+    if precision == "double":
+        declarations += 'extern "Python" void sk_python_pilot(const void *, void *, const sk_sensors *, sk_commands *);'
+    ffi = cffi.FFI()
+    ffi.cdef(declarations)
+    ffi.set_source(f"c_core._{precision}", includes, compiler_verbose=False)
+    binding = scratch / f"binding_{precision}.c"
+    ffi.emit_c_code(str(binding))
+    return binding
+
+
+def _compile(source: Path, flags: list[str], scratch: Path) -> Path:
+    command = [*_compiler(), *flags, str(source)]
+    fingerprint = hashlib.sha256((shlex.join(command) + _run([*command, "-E"])).encode()).hexdigest()[:16]
+    made = scratch / f"{source.stem}-{fingerprint}.o"
+    if not made.exists():
+        _run([*command, "-c", "-o", str(made.with_suffix(".new"))])
+        made.with_suffix(".new").replace(made)
+    return made
+
+
+def _includes(paths: Sequence[Path]) -> str:
+    return "".join(f'#include "{path}"\n' for path in paths)
+
+
+def _compiler() -> list[str]:
+    return shlex.split(os.environ.get("CC", "cc"))
+
+
+def _run(command: list[str], text: str | None = None) -> str:
+    try:
+        done = subprocess.run(command, input=text, capture_output=True, text=True, check=False)
+    except FileNotFoundError:
+        raise SystemExit(f"Slewkit needs a C compiler, and {command[0]} was not found. Install gcc or clang, or set CC.") from None
+    if done.returncode != 0:
+        raise SystemExit(f"{shlex.join(command)}\n{done.stderr}")
+    return done.stdout
+
+
+if __name__ == "__main__":
+    build(CORE, CORE.parent / "build" / "core")

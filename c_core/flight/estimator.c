@@ -1,0 +1,104 @@
+#include "estimator.h"
+
+#include "algebra.h"
+#include "events.h"
+
+static void forget_lost_sensors(sk_estimator *estimator, uint32_t lost, sk_estimate *estimate)
+{
+    if ((lost & sk_bit(SK_SENSOR_ATTITUDE)) != 0) {
+        estimator->held &= ~(uint32_t)SK_KNOWN_ATTITUDE;
+    }
+    if ((lost & sk_bit(SK_SENSOR_GYRO)) != 0) {
+        estimator->held &= ~(uint32_t)SK_KNOWN_RATE;
+        estimator->gyro = SK_ZERO;
+    }
+    if ((lost & sk_bit(SK_SENSOR_MAGNETOMETER)) != 0) {
+        estimator->held &= ~(uint32_t)(SK_KNOWN_FIELD | SK_KNOWN_FIELD_RATE);
+    }
+    if ((lost & sk_bit(SK_SENSOR_TACHOMETERS)) != 0) {
+        estimate->wheel_momentum = SK_ZERO;
+    }
+}
+
+/* The body's rotation since the last tick, by the trapezoid rule; none without a gyro. */
+static inline sk_vec3 turn_since(const sk_table *table, const sk_estimator *estimator, sk_vec3 earlier_rate,
+                                 const sk_estimate *estimate)
+{
+    const sk_vec3 mean_rate = sk_scale(SK_R(0.5), sk_add(earlier_rate, estimator->gyro));
+    return sk_scale(table->flight.period, sk_sub(mean_rate, estimate->gyro_bias));
+}
+
+static void take_field(sk_estimator *estimator, sk_vec3 field, sk_status *status)
+{
+    if ((estimator->held & SK_KNOWN_FIELD) != 0 && status->time > estimator->field_time) {
+        status->estimate.field_rate =
+            sk_scale(1 / sk_seconds(status->time - estimator->field_time), sk_sub(field, estimator->magnetometer));
+        estimator->held |= SK_KNOWN_FIELD_RATE;
+    }
+    estimator->held |= SK_KNOWN_FIELD;
+    estimator->magnetometer = field;
+    estimator->field_time = status->time;
+    status->estimate.field = field;
+}
+
+static inline sk_vec3 momentum_of(const sk_wheel_settings *wheels, const real *speed)
+{
+    sk_vec3 momentum = SK_ZERO;
+    for (int32_t wheel = 0; wheel < wheels->count; wheel++) {
+        momentum = sk_add_scaled(momentum, wheels->inertia[wheel] * speed[wheel], wheels->axis[wheel]);
+    }
+    return momentum;
+}
+
+static inline void take_attitude(sk_estimator *estimator, sk_quat measured, sk_estimate *estimate)
+{
+    /* A sensor may flip its sign at any sample; the estimate's never jumps. */
+    const bool flipped = (estimator->held & SK_KNOWN_ATTITUDE) != 0 && sk_quat_dot(measured, estimate->attitude) < 0;
+    estimate->attitude = sk_normalised(flipped ? sk_quat_scale(-1, measured) : measured);
+    estimator->held |= SK_KNOWN_ATTITUDE;
+}
+
+void sk_estimate_state(const sk_table *table, sk_estimator *estimator, const sk_sky *sky, const sk_sensors *sensors,
+                       uint32_t usable, sk_status *status)
+{
+    sk_estimate *estimate = &status->estimate;
+    const uint32_t lost = sk_unusable(status, SK_GROUP_SENSORS);
+    if (lost != 0) {
+        forget_lost_sensors(estimator, lost, estimate);
+    }
+    sk_vec3 earlier_rate = estimator->gyro;
+    if ((usable & sk_bit(SK_SENSOR_GYRO)) != 0) {
+        earlier_rate = (estimator->held & SK_KNOWN_RATE) != 0 ? earlier_rate : sensors->rate;
+        estimator->gyro = sensors->rate;
+        estimator->held |= SK_KNOWN_RATE;
+    }
+    if ((usable & sk_bit(SK_SENSOR_TACHOMETERS)) != 0) {
+        estimate->wheel_momentum = momentum_of(&table->wheels, sensors->wheel_speed);
+    }
+    if ((usable & sk_bit(SK_SENSOR_MAGNETOMETER)) != 0) {
+        take_field(estimator, sensors->field, status);
+    } else if ((estimator->held & SK_KNOWN_FIELD) != 0) {
+        estimate->field =
+            sk_unrotate(sk_from_rotation_vector(turn_since(table, estimator, earlier_rate, estimate)), estimate->field);
+    }
+
+    if (table->estimator.kind == SK_ESTIMATOR_MEKF) {
+        if ((estimator->held & SK_KNOWN_RATE) != 0) {
+            sk_mekf_step(table, &estimator->filter, sky, sensors, usable,
+                         turn_since(table, estimator, earlier_rate, estimate), status);
+        } else {
+            sk_mekf_stop(&estimator->filter, status);
+        }
+    } else if ((usable & sk_bit(SK_SENSOR_ATTITUDE)) != 0) {
+        take_attitude(estimator, sensors->attitude, estimate);
+    } else if ((estimator->held & SK_KNOWN_RATE) == 0 &&
+               (sensors->fresh & sensors->blind & sk_bit(SK_SENSOR_ATTITUDE)) != 0) {
+        /* With no gyro to coast on, a blind tracker's last sample is stale. */
+        estimator->held &= ~(uint32_t)SK_KNOWN_ATTITUDE;
+    } else if ((estimator->held & SK_KNOWN_ATTITUDE) != 0) {
+        const sk_quat step = sk_from_rotation_vector(turn_since(table, estimator, earlier_rate, estimate));
+        estimate->attitude = sk_normalised(sk_multiply(estimate->attitude, step));
+    }
+    estimate->rate = sk_sub(estimator->gyro, estimate->gyro_bias);
+    status->known |= estimator->held;
+}

@@ -1,0 +1,155 @@
+#include "flight.h"
+
+#include "algebra.h"
+#include "events.h"
+#include "guidance.h"
+#include "modes.h"
+
+/* [ns] 36 years; sums of times up to this cannot overflow */
+#define LATEST_TIME ((int64_t)1 << 60)
+
+void sk_flight_reset(sk_state *state)
+{
+    sk_clear(state, sizeof *state);
+    state->status.offset = SK_IDENTITY;
+    state->status.estimate.attitude = SK_IDENTITY;
+    state->watch.rods_off_ticks = SK_MAX_DELAY_TICKS + 1;
+}
+
+/* Returns a bit for each sensor whose sample the estimate took in. */
+static inline uint32_t perceive(const sk_table *table, sk_state *state, const sk_sensors *sensors)
+{
+    sk_status *status = &state->status;
+    uint32_t usable = sk_check_sensors(table, &state->health, sensors, status);
+    sk_check_actuators(table, &state->watch, sensors, usable, status);
+    sk_update_maps(table, &state->maps, status);
+    if (table->rods.cycle_ticks > 0 && state->watch.rods_off_ticks <= table->flight.delay_ticks) {
+        usable &= ~sk_bit(SK_SENSOR_MAGNETOMETER);
+    }
+    if ((usable & sk_bit(SK_SENSOR_TACHOMETERS)) != 0) {
+        for (int32_t wheel = 0; wheel < SK_MAX_WHEELS; wheel++) {
+            state->allocation.wheel_speed[wheel] = sensors->wheel_speed[wheel];
+        }
+    } else if ((sk_unusable(status, SK_GROUP_SENSORS) & sk_bit(SK_SENSOR_TACHOMETERS)) != 0) {
+        sk_clear(state->allocation.wheel_speed, sizeof state->allocation.wheel_speed);
+    }
+    status->known = 0;
+    if (table->orbit.present != 0) {
+        sk_navigate(&table->orbit, &state->orbit, sensors, usable, status);
+    }
+    if (table->sky.present != 0) {
+        sk_update_sky(table, &state->sky, &state->orbit, status);
+    }
+    sk_estimate_state(table, &state->estimator, &state->sky, sensors, usable, status);
+    return usable;
+}
+
+static void clear_law(sk_state *state)
+{
+    sk_clear(&state->law, sizeof state->law);
+    sk_clear(&state->status.demand, sizeof state->status.demand);
+    state->allocation.unloading = false;
+    state->allocation.owed_impulse = SK_ZERO;
+    state->allocation.applied_torque = SK_ZERO;
+    state->mode.law_running = false;
+}
+
+static inline void step_law(const sk_table *table, sk_state *state, const sk_law_input *input)
+{
+    const sk_law_gains *gains = &table->gains[state->status.mode];
+    switch (table->modes[state->status.mode].law) {
+#define STEP_LAW(number, name)                                                                                         \
+    case number:                                                                                                       \
+        sk_##name##_step(&gains->name, &state->law.name, input, &state->status.demand);                                \
+        break;
+        SK_LAWS(STEP_LAW)
+    default:
+        break;
+    }
+}
+
+/* Returns whether there is a demand to allocate. */
+static inline bool control(const sk_table *table, const sk_mode *mode, sk_state *state, uint32_t usable)
+{
+    sk_status *status = &state->status;
+    sk_law_input input;
+    sk_track_target(table, &state->orbit, &state->sky, status, &input);
+    if (table->flight.transition_count > 0) {
+        state->mode.error_known = ((SK_KNOWN_ATTITUDE | sk_target_needs(status->target)) & ~status->known) == 0;
+        state->mode.error_squared = sk_dot(sk_vector_part(input.attitude_error), sk_vector_part(input.attitude_error));
+    }
+    const bool informed = sk_mode_informed(mode, status->target, status);
+    if (!informed || !state->mode.law_running) {
+        clear_law(state);
+    }
+    if (!informed) {
+        return false;
+    }
+    input.time = status->time;
+    input.first = !state->mode.law_running;
+    input.attitude_fresh = (usable & sk_bit(SK_SENSOR_ATTITUDE)) != 0 || table->estimator.kind == SK_ESTIMATOR_MEKF;
+    input.period = table->flight.period;
+    input.inertia = &table->flight.inertia;
+    input.estimate = &status->estimate;
+    input.applied_torque = state->allocation.applied_torque;
+    step_law(table, state, &input);
+    state->mode.law_running = true;
+    state->mode.law_has_run = true;
+    return true;
+}
+
+static inline void command_nothing(const sk_status *status, sk_commands *commands)
+{
+    commands->isolated = sk_unusable(status, SK_GROUP_THRUSTERS);
+    commands->spare = 0;
+    for (int32_t i = 0; i < SK_MAX_WHEELS; i++) {
+        commands->wheel_torque[i] = 0;
+    }
+    for (int32_t i = 0; i < SK_MAX_THRUSTERS; i++) {
+        commands->on_time[i] = 0;
+    }
+    for (int32_t i = 0; i < SK_MAX_RODS; i++) {
+        commands->rod_dipole[i] = 0;
+    }
+    commands->torque = SK_ZERO;
+    commands->impulse = SK_ZERO;
+}
+
+/* Checks both ends of the allocation: clipping can hide a bad demand, and a huge one can overflow on the way. */
+static inline bool all_finite(const sk_table *table, const sk_state *state, const sk_commands *commands)
+{
+    const sk_demand *demand = &state->status.demand;
+    const sk_vec3 sums =
+        sk_add(sk_add(demand->torque, demand->dipole), sk_add(demand->impulse, state->allocation.owed_impulse));
+    real sum = sums.x + sums.y + sums.z;
+    for (int32_t wheel = 0; wheel < table->wheels.count; wheel++) {
+        sum += commands->wheel_torque[wheel];
+    }
+    for (int32_t rod = 0; rod < table->rods.count; rod++) {
+        sum += commands->rod_dipole[rod];
+    }
+    for (int32_t thruster = 0; thruster < table->thrusters.count; thruster++) {
+        sum += commands->on_time[thruster];
+    }
+    return sk_finite(sum);
+}
+
+void sk_flight_step(const sk_table *table, sk_state *state, const sk_sensors *sensors, sk_commands *commands)
+{
+    sk_status *status = &state->status;
+    status->time = sensors->time < 0 ? 0 : sensors->time > LATEST_TIME ? LATEST_TIME : sensors->time;
+    const uint32_t usable = perceive(table, state, sensors);
+    command_nothing(status, commands);
+    if (table->flight.mode_count > 0) {
+        const sk_mode *mode = sk_select_mode(table, state);
+        if (control(table, mode, state, usable)) {
+            sk_allocate(table, mode, &state->maps, &state->allocation, status, commands);
+        }
+        if (!all_finite(table, state, commands)) {
+            sk_report(status, SK_EVENT_DEMAND_NOT_FINITE, status->mode);
+            clear_law(state);
+            command_nothing(status, commands);
+        }
+    }
+    sk_remember_commands(table, &state->watch, commands);
+}

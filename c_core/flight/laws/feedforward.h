@@ -1,0 +1,16 @@
+#ifndef SK_FEEDFORWARD_H
+#define SK_FEEDFORWARD_H
+
+#include "../algebra.h"
+#include "law.h"
+
+/* The torque that keeps the rate error constant: gyroscopic terms and the target's motion. */
+static inline sk_vec3 sk_feedforward(const sk_law_input *input)
+{
+    const sk_vec3 rate = input->estimate->rate;
+    const sk_vec3 momentum = sk_add(sk_apply(input->inertia, rate), input->estimate->wheel_momentum);
+    const sk_vec3 following = sk_sub(input->target_acceleration, sk_cross(rate, input->target_rate));
+    return sk_add(sk_cross(rate, momentum), sk_apply(input->inertia, following));
+}
+
+#endif

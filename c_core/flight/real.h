@@ -1,0 +1,34 @@
+/* The flight code's number type and its vectors. */
+#ifndef SK_REAL_H
+#define SK_REAL_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef SK_SINGLE
+typedef float real;
+#define SK_EPSILON 1.1920929e-7F
+#else
+typedef double real;
+#define SK_EPSILON 2.220446049250313e-16
+#endif
+
+/* A constant at the build's precision, so that the single build does no double arithmetic. */
+#define SK_R(constant) ((real)(constant))
+
+typedef struct {
+    real x, y, z;
+} sk_vec3;
+
+/* Hamilton, scalar first; takes body vectors to the reference frame. */
+typedef struct {
+    real w, x, y, z;
+} sk_quat;
+
+/* By rows. */
+typedef struct {
+    sk_vec3 x, y, z;
+} sk_mat3;
+
+#endif

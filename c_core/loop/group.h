@@ -1,0 +1,43 @@
+/* The runs that share one set of lanes, as the loop works on them. */
+#ifndef SK_GROUP_H
+#define SK_GROUP_H
+
+#include "../plant/environment.h"
+#include "loop.h"
+
+typedef struct {
+    const sk_setup *setup;
+    const sk_stretch *stretch;
+    sk_runs *runs;
+    int count;       /* lanes in use */
+    uint32_t flying; /* a bit for each run that has not diverged */
+    sk_port *ports;
+    char *states;
+    sk_log *log;
+    const sk_node *nodes[SK_WIDTH]; /* before the present interval */
+    surroundings around;
+    cubic target_attitude[4];
+    cubic target_rate[3];
+} run_group;
+
+LANE_INLINE const sk_status *status_of(const run_group *group, int run)
+{
+    return (const sk_status *)(group->states + run * group->stretch->state_size);
+}
+
+/* Each run follows the frame that its own flight code has chosen. */
+static void fit_targets(run_group *group)
+{
+    const double *values[SK_WIDTH];
+    for (int run = 0; run < SK_WIDTH; run++) {
+        values[run] = (const double *)&group->nodes[run]->targets[(int)LANE_AT(group->runs->target, run)];
+    }
+    for (size_t i = 0; i < 4; i++) {
+        group->target_attitude[i] = fit_cubic(values, i);
+    }
+    for (size_t i = 0; i < 3; i++) {
+        group->target_rate[i] = fit_cubic(values, 4 + i);
+    }
+}
+
+#endif

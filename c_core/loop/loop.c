@@ -1,0 +1,110 @@
+#include "../plant/dynamics.h"
+#include "exchange.h"
+#include "requirements.h"
+#include "schedule.h"
+#include "telemetry.h"
+
+static void enter_interval(run_group *group, int nodes_on)
+{
+    for (int run = 0; run < SK_WIDTH; run++) {
+        group->nodes[run] += nodes_on;
+    }
+    fit_surroundings(group->nodes, &group->around);
+    if (group->setup->moving_targets) {
+        fit_targets(group);
+    }
+}
+
+LANE_INLINE void look_around(run_group *group, schedule *plan, int64_t step, moment *now)
+{
+    const sk_setup *setup = group->setup;
+    const lane_quat attitude = group->runs->vehicle.body.attitude;
+    if (is_due(&plan->to_node, setup->grid_steps) && step != group->stretch->first_step) {
+        enter_interval(group, 1);
+    }
+    now->time = (double)step * setup->plant.step;
+    now->share = (double)(setup->grid_steps - 1 - plan->to_node) * now->share_step;
+    if (setup->plant.field) {
+        now->field = lane_unrotate(attitude, vector_at(group->around.field, now->share));
+    }
+    if (setup->plant.sunlight) {
+        now->sun = sunlight_at(&group->around, now->share, attitude);
+    }
+}
+
+LANE_INLINE void fly(run_group *group, schedule *plan, int64_t step, double time)
+{
+    const sk_setup *setup = group->setup;
+    if (is_due(&plan->to_tick, setup->flight_steps)) {
+        send_sensors(group, step, plan->fresh);
+        plan->fresh = 0;
+        plan->tick_slot = next_slot(plan, plan->tick_slot);
+        call_pilots(group, plan->tick_slot, time);
+        if (setup->knowledge) {
+            compare_estimates(group);
+        }
+    }
+    if (is_due(&plan->to_command, setup->flight_steps)) {
+        plan->command_slot = next_slot(plan, plan->command_slot);
+        receive_commands(group, plan->command_slot);
+    }
+}
+
+static void advance_group(run_group *group)
+{
+    const sk_setup *setup = group->setup;
+    const sk_plant_settings *plant = &setup->plant;
+    const sk_stretch *stretch = group->stretch;
+    sk_runs *runs = group->runs;
+    schedule plan = schedule_at(setup, stretch->first_step);
+    moment now = {.share_step = 1 / (double)setup->grid_steps, .around = &group->around};
+    enter_interval(group, 0);
+
+    for (int64_t step = stretch->first_step; step < stretch->end_step && group->flying != 0; step++) {
+        look_around(group, &plan, step, &now);
+        read_sensors(plant, &runs->vehicle, &now, sensors_due(plant, &plan), plan.samples);
+        fly(group, &plan, step, now.time);
+        if (*stretch->stop != 0) {
+            return;
+        }
+        const effort control = act(plant, &runs->vehicle, &now);
+        const sk_signals signals = signals_at(group, step, &now, &control);
+        accumulate(setup, &runs->metrics, &signals);
+        gather_evidence(&setup->criteria, &runs->evidence, &signals);
+        if (group->log != NULL && (is_due(&plan.to_row, setup->log_steps) || step == setup->last_step)) {
+            log_row(group, now, control, step, plan.tick_slot);
+        }
+        if (step == setup->last_step) {
+            return;
+        }
+        if (plant->ideal_impulse) {
+            count_impulse(&runs->metrics, kick(&runs->vehicle));
+        }
+        count_spending(plant, &runs->metrics, &control);
+        integrate(plant, &runs->vehicle, &now, &control);
+        retire_diverged(group, (double)(step + 1) * plant->step);
+    }
+}
+
+#define JOINED(name, width) name##width
+#define FOR_WIDTH(name, width) JOINED(name, width)
+
+void FOR_WIDTH(sk_advance_, SK_WIDTH)(const sk_setup *setup, const sk_stretch *stretch)
+{
+    for (int64_t first = 0; first < stretch->run_count; first += SK_WIDTH) {
+        run_group group = {
+            .setup = setup,
+            .stretch = stretch,
+            .runs = (sk_runs *)stretch->runs + first / SK_WIDTH,
+            .count = (int)(stretch->run_count - first < SK_WIDTH ? stretch->run_count - first : SK_WIDTH),
+            .ports = stretch->ports + first,
+            .states = stretch->states + first * stretch->state_size,
+            .log = first == 0 ? stretch->log : NULL,
+        };
+        for (int run = 0; run < SK_WIDTH; run++) {
+            group.nodes[run] = stretch->nodes + (first + (run < group.count ? run : 0)) * stretch->nodes_per_run;
+            group.flying |= run < group.count && LANE_BITS_AT(group.runs->flying, run) != 0 ? 1U << run : 0;
+        }
+        advance_group(&group);
+    }
+}

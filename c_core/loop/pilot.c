@@ -1,0 +1,43 @@
+#include "pilot.h"
+
+#ifdef SK_SINGLE
+#include <string.h>
+
+/* A packet is a head of integers, then reals up to `end`. Sizes are those of the single-precision struct. */
+static void widen(void *wide, const void *narrow, size_t head, size_t end)
+{
+    memcpy(wide, narrow, head);
+    for (size_t i = 0; i < (end - head) / sizeof(float); i++) {
+        ((double *)((char *)wide + head))[i] = (double)((const float *)((const char *)narrow + head))[i];
+    }
+}
+
+static void narrow(void *narrow, const void *wide, size_t head, size_t end)
+{
+    memcpy(narrow, wide, head);
+    for (size_t i = 0; i < (end - head) / sizeof(float); i++) {
+        ((float *)((char *)narrow + head))[i] = (float)((const double *)((const char *)wide + head))[i];
+    }
+}
+
+static void step_in_single(const sk_table *table, sk_pilot_state *pilot, const void *wide_sensors, void *wide_commands)
+{
+    sk_sensors sensors;
+    sk_commands commands;
+    narrow(&sensors, wide_sensors, offsetof(sk_sensors, attitude),
+           offsetof(sk_sensors, open_time) + sizeof sensors.open_time);
+    sk_flight_step(table, &pilot->state, &sensors, &commands);
+    widen(wide_commands, &commands, offsetof(sk_commands, wheel_torque), sizeof commands);
+    widen(pilot->wide_status, &pilot->state.status, offsetof(sk_status, offset),
+          offsetof(sk_status, demand) + sizeof(sk_demand));
+}
+#endif
+
+void *sk_pilot(void)
+{
+#ifdef SK_SINGLE
+    return (void *)step_in_single;
+#else
+    return (void *)sk_flight_step;
+#endif
+}
