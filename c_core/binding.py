@@ -9,8 +9,20 @@ import numpy as np
 Precision = Literal["double", "single"]
 
 # Small structs that read better as arrays.
-_ARRAY_SHAPES = {f"{prefix}_{name}": shape for prefix in ("sk", "lane") for name, shape in (("vec3", (3,)), ("quat", (4,)), ("mat3", (3, 3)))}
-_PRIMITIVES = {"double": "f8", "float": "f4", "_Bool": "?", "int32_t": "i4", "uint32_t": "u4", "int64_t": "i8", "uint64_t": "u8"}
+_ARRAY_SHAPES = {
+    f"{prefix}_{name}": shape
+    for prefix in ("sk", "lane")
+    for name, shape in (("vec3", (3,)), ("quat", (4,)), ("mat3", (3, 3)))
+}
+_PRIMITIVES = {
+    "double": "f8",
+    "float": "f4",
+    "_Bool": "?",
+    "int32_t": "i4",
+    "uint32_t": "u4",
+    "int64_t": "i8",
+    "uint64_t": "u8",
+}
 
 
 @cache
@@ -42,8 +54,17 @@ def pointer(array: np.ndarray, name: str = "void", precision: Precision = "doubl
 @cache
 def constants(prefix: str) -> dict[str, int]:
     """The C enumerators that start with `prefix`, named as users spell them: SK_TARGET_GROUND_SITE is "ground-site"."""
-    found = {name.removeprefix(prefix).lower().replace("_", "-"): getattr(lib, name) for name in dir(lib) if name.startswith(prefix)}
-    return dict(sorted(((name, value) for name, value in found.items() if name not in ("count", "size", "ring")), key=lambda item: item[1]))
+    found = {
+        name.removeprefix(prefix).lower().replace("_", "-"): getattr(lib, name)
+        for name in dir(lib)
+        if name.startswith(prefix)
+    }
+    return dict(
+        sorted(
+            ((name, value) for name, value in found.items() if name not in ("count", "size", "ring")),
+            key=lambda item: item[1],
+        )
+    )
 
 
 def _dtype_of(interface: Any, ctype: Any) -> np.dtype[Any]:

@@ -39,7 +39,9 @@ def build(destination: Path, scratch: Path, extra_flags: Sequence[str] = ()) -> 
     flags = [*FLAGS, *shlex.split(os.environ.get("CFLAGS", "")), *extra_flags]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         modules = {
-            precision: [pool.submit(_compile, source, [*flags, *more], scratch) for source, more in _units(precision, scratch)]
+            precision: [
+                pool.submit(_compile, source, [*flags, *more], scratch) for source, more in _units(precision, scratch)
+            ]
             for precision in HEADERS
         }
     lookup = ["-undefined", "dynamic_lookup"] if sys.platform == "darwin" else []
@@ -47,7 +49,18 @@ def build(destination: Path, scratch: Path, extra_flags: Sequence[str] = ()) -> 
         module = destination / f"_{precision}{sysconfig.get_config_var('EXT_SUFFIX')}"
         # A process that has the old module mapped must not see it change.
         fresh = module.with_suffix(".new")
-        _run([*_compiler(), "-shared", *flags, *lookup, *(str(made.result()) for made in objects), "-lm", "-o", str(fresh)])
+        _run(
+            [
+                *_compiler(),
+                "-shared",
+                *flags,
+                *lookup,
+                *(str(made.result()) for made in objects),
+                "-lm",
+                "-o",
+                str(fresh),
+            ]
+        )
         fresh.replace(module)
 
 
@@ -58,7 +71,10 @@ def _units(precision: str, scratch: Path) -> list[tuple[Path, list[str]]]:
     flight = scratch / f"flight_{precision}.c"
     flight.write_text(_includes([*flight_sources(), CORE / "loop/pilot.c"]))
     binding = _write_binding(precision, defines, scratch)
-    units = [(flight, defines), (binding, [*defines, "-O1", "-fvisibility=default", f"-I{sysconfig.get_paths()['include']}"])]
+    units = [
+        (flight, defines),
+        (binding, [*defines, "-O1", "-fvisibility=default", f"-I{sysconfig.get_paths()['include']}"]),
+    ]
     if precision == "double":
         widths = {1: [], 2: []} | (X86_WIDTHS if platform.machine().lower() in ("x86_64", "amd64") else {})
         units += [(CORE / "loop/loop.c", [f"-DSK_WIDTH={width}", *more]) for width, more in widths.items()]
@@ -108,7 +124,9 @@ def _run(command: list[str], text: str | None = None) -> str:
     try:
         done = subprocess.run(command, input=text, capture_output=True, text=True, check=False)
     except FileNotFoundError:
-        raise SystemExit(f"Slewkit needs a C compiler, and {command[0]} was not found. Install gcc or clang, or set CC.") from None
+        raise SystemExit(
+            f"Slewkit needs a C compiler, and {command[0]} was not found. Install gcc or clang, or set CC."
+        ) from None
     if done.returncode != 0:
         raise SystemExit(f"{shlex.join(command)}\n{done.stderr}")
     return done.stdout

@@ -223,11 +223,14 @@ static inline sk_quat sk_from_mrp(sk_vec3 mrp)
     return (sk_quat){factor - 1, factor * mrp.x, factor * mrp.y, factor * mrp.z};
 }
 
-/* Always a unit quaternion. Its angle is right to 1e-11 rad up to 0.1 rad, and to 1e-4 rad up to 1 rad. */
+/* Through a Pade approximant of tan(angle / 4): always a unit quaternion, and right to 1e-13 up to a radian. */
 static inline sk_quat sk_from_rotation_vector(sk_vec3 turn)
 {
     const real square = sk_dot(turn, turn) / 16;
-    return sk_from_mrp(sk_scale((1 + square * (SK_R(1.0 / 3) + square * SK_R(2.0 / 15))) / 4, turn));
+    const real rise = (945 - (105 - square) * square) / 4;
+    const real run = 945 - (420 - 15 * square) * square;
+    const real factor = 2 * run / (run * run + 16 * rise * rise * square);
+    return (sk_quat){factor * run - 1, factor * rise * turn.x, factor * rise * turn.y, factor * rise * turn.z};
 }
 
 /* The attitude of a frame whose axes, in reference coordinates, are the rows of `axes`. */

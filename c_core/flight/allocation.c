@@ -4,6 +4,8 @@
 
 /* A wheel past this share of its top speed is not driven faster. */
 #define TOP_SPEED_SHARE SK_R(0.99)
+/* Relief leaves the wheels spinning against each other, so it must gain at least this factor. */
+#define WORTHWHILE_RELIEF SK_R(1.0001)
 /* Unloading goes on until the momentum is down to this share of the deadband. */
 #define UNLOADED_SHARE SK_R(0.2)
 
@@ -72,19 +74,49 @@ static void avoid_blocked_wheels(const sk_wheel_settings *wheels, const real *sp
     }
 }
 
+/* Spare wheels can relieve a saturated one. Clipping shows how: the part of the clipped torques that cancels among the
+ * wheels is kept, and the demand is scaled to fit beside it. Returns the factor, and falls back on plain scaling. */
+static real fit_with_relief(const sk_wheel_settings *wheels, const sk_vec3 *map, real *shares)
+{
+    real relief[SK_MAX_WHEELS];
+    real plain = 1;
+    real factor = 1;
+    for (int32_t wheel = 0; wheel < wheels->count; wheel++) {
+        relief[wheel] = sk_limit(shares[wheel], wheels->max_torque[wheel]);
+    }
+    const sk_vec3 felt = sum_along(wheels->axis, relief, wheels->count);
+    for (int32_t wheel = 0; wheel < wheels->count; wheel++) {
+        const real limit = wheels->max_torque[wheel];
+        const real size = sk_abs(shares[wheel]);
+        relief[wheel] -= sk_dot(map[wheel], felt);
+        const real room =
+            sk_abs(relief[wheel]) < limit ? limit - (shares[wheel] < 0 ? -relief[wheel] : relief[wheel]) : 0;
+        plain = size > limit ? sk_min(plain, limit / size) : plain;
+        factor = size > room ? sk_min(factor, room / size) : room > 0 ? factor : 0;
+    }
+    const bool helps = factor > plain * WORTHWHILE_RELIEF;
+    for (int32_t wheel = 0; wheel < wheels->count; wheel++) {
+        shares[wheel] =
+            sk_limit(helps ? factor * shares[wheel] + relief[wheel] : plain * shares[wheel], wheels->max_torque[wheel]);
+    }
+    return helps ? factor : plain;
+}
+
 /* Each drive function returns what it gives the body. */
 static inline sk_vec3 drive_wheels(const sk_wheel_settings *wheels, const sk_maps *maps, const real *speed,
                                    sk_vec3 torque, const real *direct, real *shares)
 {
     const uint32_t without =
         maps->built_without[SK_GROUP_WHEELS] | share_among_wheels(wheels, maps->wheel, speed, torque, direct, shares);
-    if (without != 0) {
-        avoid_blocked_wheels(wheels, speed, torque, direct, without, shares);
-    }
-    const real factor = fit_within(shares, wheels->max_torque, wheels->count);
     if (without == 0 && (maps->spanning & SK_USE_WHEELS) != 0) {
-        return sk_scale(factor, torque);
+        bool saturated = false;
+        for (int32_t wheel = 0; wheel < wheels->count; wheel++) {
+            saturated |= sk_abs(shares[wheel]) > wheels->max_torque[wheel];
+        }
+        return saturated ? sk_scale(fit_with_relief(wheels, maps->wheel, shares), torque) : torque;
     }
+    avoid_blocked_wheels(wheels, speed, torque, direct, without, shares);
+    (void)fit_within(shares, wheels->max_torque, wheels->count);
     return sk_scale(-1, sum_along(wheels->axis, shares, wheels->count));
 }
 

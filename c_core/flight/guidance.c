@@ -8,7 +8,8 @@ typedef struct {
     sk_vec3 acceleration; /* [rad/s^2] inertial axes */
 } moving_frame;
 
-/* The frame with z along the line of sight and y as near as it can be to `side`, which turns slowly if at all. */
+/* The frame with z along the line of sight and y as near as it can be to `side`. The side turns so slowly that the
+ * acceleration leaves it out. */
 static moving_frame aimed_frame(sk_path sight, sk_vec3 side, sk_vec3 side_rate)
 {
     const real inverse_square = 1 / sk_dot(sight.value, sight.value);
@@ -24,10 +25,10 @@ static moving_frame aimed_frame(sk_path sight, sk_vec3 side, sk_vec3 side_rate)
     const real about_x = sk_dot(swing, x);
     const real about_y = sk_dot(swing, axes.y);
     const real lean = sk_dot(side, z) * inverse_width;
-    const real twist = lean * about_y - sk_dot(side_rate, x) * inverse_width;
+    const real twist = lean * about_y;
     const real twist_rate =
         lean * (sk_dot(swing_rate, axes.y) - twist * about_x) - about_x * about_y * (1 + lean * lean);
-    return (moving_frame){sk_from_axes(&axes), sk_add_scaled(swing, twist, z),
+    return (moving_frame){sk_from_axes(&axes), sk_add_scaled(swing, twist - sk_dot(side_rate, x) * inverse_width, z),
                           sk_add_scaled(sk_add_scaled(swing_rate, twist, sk_cross(swing, z)), twist_rate, z)};
 }
 

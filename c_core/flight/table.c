@@ -58,7 +58,7 @@ static section_place place_of(sk_table *table, uint32_t type, size_t index)
     }
     SK_SECTIONS(PLACE_SECTION)
 #define PLACE_LAW(number, name)                                                                                        \
-    if (type == SK_LAW_SECTIONS + (number) && index < SK_MAX_MODES && table->modes[index].law == (number)) {           \
+    if (type == SK_FIRST_LAW_SECTION + (number) && index < SK_MAX_MODES && table->modes[index].law == (number)) {      \
         return (section_place){(unsigned char *)&table->gains[index],                                                  \
                                offsetof(sk_##name##_gains, SK_FIRST_REAL_##name), sizeof(sk_##name##_gains)};          \
     }
@@ -127,7 +127,7 @@ static sk_refusal read_sections(sk_table *table, const uint8_t *bytes, size_t le
         if (!copy_values(place, bytes + SECTION_HEADER, integers, reals)) {
             return SK_REFUSED_NOT_FINITE;
         }
-        modes_with_gains |= type > SK_LAW_SECTIONS ? sk_bit((int32_t)index) : 0;
+        modes_with_gains |= type > SK_FIRST_LAW_SECTION ? sk_bit((int32_t)index) : 0;
         last_key = type << 16 | index;
         bytes += size;
         length -= size;

@@ -8,7 +8,7 @@
 enum {
     SK_TABLE_MAGIC = 0x54474B53, /* "SKGT" */
     SK_TABLE_VERSION = 1,
-    SK_LAW_SECTIONS = 256, /* a law's section type is this plus the law's number */
+    SK_FIRST_LAW_SECTION = 256, /* a law's section type is this plus the law's number */
     SK_NAME_WORDS = 8,
     SK_MAX_DELAY_TICKS = 8,
     SK_MAX_TRANSITIONS = 16,

@@ -1,0 +1,84 @@
+"""The flight code behind one interface of packets, whatever runs it."""
+
+from typing import Literal, Protocol
+
+import numpy as np
+
+from c_core.binding import Precision, module, new_record, pointer, record_type
+
+Flight = Literal["c", "python"]
+
+
+class Core(Protocol):
+    """Packets are records of the C structs in double precision. Answers are sk_refusal numbers."""
+
+    def stage(self, table: bytes) -> int: ...
+
+    def activate(self) -> int: ...
+
+    def obey(self, telecommand: np.ndarray) -> int: ...
+
+    def step(self, sensors: np.ndarray) -> np.ndarray:
+        """Takes an sk_sensors and returns an sk_commands."""
+        ...
+
+    def status(self) -> np.ndarray: ...
+
+
+class CompiledCore:
+    def __init__(self, precision: Precision = "double") -> None:
+        self._precision = precision
+        self._lib = module(precision).lib
+        self._store = new_record("sk_store", precision)
+        self.state = new_record("sk_state", precision)
+        self._store_at = pointer(self._store, "sk_store", precision)
+        self._state_at = pointer(self.state, "sk_state", precision)
+        self._lib.sk_flight_reset(self._state_at)
+
+    def stage(self, table: bytes) -> int:
+        return self._lib.sk_store_stage(self._store_at, self._state_at, table, len(table))
+
+    def activate(self) -> int:
+        return self._lib.sk_store_activate(self._store_at, self._state_at)
+
+    def obey(self, telecommand: np.ndarray) -> int:
+        own = converted(telecommand, "sk_telecommand", self._precision)
+        return self._lib.sk_flight_obey(self._table(), self._state_at, pointer(own, "sk_telecommand", self._precision))
+
+    def step(self, sensors: np.ndarray) -> np.ndarray:
+        own, commands = converted(sensors, "sk_sensors", self._precision), new_record("sk_commands", self._precision)
+        self._lib.sk_flight_step(
+            self._table(),
+            self._state_at,
+            pointer(own, "sk_sensors", self._precision),
+            pointer(commands, "sk_commands", self._precision),
+        )
+        return converted(commands, "sk_commands", "double")
+
+    def status(self) -> np.ndarray:
+        return converted(self.state["status"], "sk_status", "double")
+
+    def _table(self) -> object:
+        return self._store_at.slots + self._store_at.active
+
+
+def converted(record: np.ndarray, name: str, precision: Precision) -> np.ndarray:
+    """A copy of a packet in that precision."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        return record.astype(record_type(name, precision))
+
+
+def make_core(flight: Flight, precision: Precision) -> Core:
+    if flight == "c":
+        return CompiledCore(precision)
+    if flight != "python":
+        raise ValueError(f'flight is {flight!r}; it must be "c" or "python".')
+    from fsw.reference.core import ReferenceCore
+
+    return ReferenceCore()
+
+
+def telecommand(order: int, subject: int, offset: object = (1.0, 0.0, 0.0, 0.0)) -> np.ndarray:
+    record = new_record("sk_telecommand")
+    record["order"], record["subject"], record["offset"] = order, subject, offset
+    return record

@@ -1,0 +1,1 @@
+"""A NumPy twin of the flight code, written from the equations. It shares only the layouts with the C."""
