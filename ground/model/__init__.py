@@ -1,0 +1,1 @@
+"""The description of a spacecraft, its orbit and its modes."""
