@@ -1,0 +1,39 @@
+"""Software in the loop: scenarios, runs, campaigns and their verdicts."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sil.campaigns import CampaignResult as CampaignResult
+    from sil.campaigns import campaign as campaign
+    from sil.campaigns import replay as replay
+    from sil.requirements import Verdict as Verdict
+    from sil.run_result import RunResult as RunResult
+    from sil.scenarios.loading import load as load
+    from sil.scenarios.scenario import Scenario as Scenario
+    from sil.scenarios.shipped import examples as examples
+    from sil.single import run as run
+
+# Imported on first use, so that the command line starts quickly.
+_HOMES = {
+    "CampaignResult": "sil.campaigns",
+    "RunResult": "sil.run_result",
+    "Scenario": "sil.scenarios.scenario",
+    "Verdict": "sil.requirements",
+    "campaign": "sil.campaigns",
+    "examples": "sil.scenarios.shipped",
+    "load": "sil.scenarios.loading",
+    "replay": "sil.campaigns",
+    "run": "sil.single",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

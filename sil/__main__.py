@@ -1,0 +1,3 @@
+from sil.cli import main
+
+main()

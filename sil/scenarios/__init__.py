@@ -1,0 +1,1 @@
+"""The scenario file: its model, its checks, and reading and writing it."""

@@ -1,0 +1,1 @@
+"""Flying batches of runs on the C core."""

@@ -1,0 +1,82 @@
+"""One run, with its telemetry."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+
+from c_core.binding import Precision
+from fsw.cores import Core, Flight, make_core
+from fsw.table import TableSource
+from ground.problems import InputError
+from ground.synthesis import Design
+from sil.folder import check_free
+from sil.gains import design_to_fly
+from sil.requirements import evidence_of, judge_run
+from sil.run_result import RunResult
+from sil.scenarios.dispersions import columns_of
+from sil.scenarios.loading import ScenarioSource, load
+from sil.scenarios.scenario import Scenario
+from sil.simulation.batch import Flown, Simulation
+from sil.simulation.metrics import metrics_of
+from sil.simulation.pilots import CorePilot
+
+
+def run(
+    scenario: ScenarioSource,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    seed: int = 0,
+    flight: Flight = "c",
+    table: TableSource | None = None,
+    precision: Precision | None = None,
+    report: bool = True,
+) -> RunResult:
+    """Flies a scenario once, with noise but without dispersions, and with `out` writes a results folder.
+
+    The gains are designed unless `table` is given. `flight` is the C core or its Python twin; `precision` is the
+    flight code's.
+    """
+    scenario = load(scenario)
+    if out is not None:
+        check_free(Path(out), "run")
+    design = design_to_fly(scenario, table, precision)
+    if flight not in ("c", "python") or (flight == "python" and design.table.precision != "double"):
+        raise InputError('flight must be "c", or "python" in double precision.')
+    result = fly_once(scenario, design, seed, core=make_core(flight, "double") if flight == "python" else None)
+    if out is not None:
+        result.save(out, report)
+    return result
+
+
+def fly_once(
+    scenario: Scenario, design: Design, seed: int, number: int | None = None, core: Core | None = None
+) -> RunResult:
+    """The nominal run, or the dispersed one of that number. `core` flies in place of the compiled flight code."""
+    simulation = Simulation(scenario, design.table, seed, dispersed=number is not None)
+    flown = simulation.fly(np.array([number or 0]), pilot=core and CorePilot(core, design.table), log=True)
+    if flown.error is not None:
+        raise flown.error
+    return result_of(scenario, design, seed, number, flown)
+
+
+def result_of(scenario: Scenario, design: Design, seed: int, number: int | None, flown: Flown) -> RunResult:
+    assert flown.recorder is not None
+    metrics = metrics_of(scenario, flown.runs)
+    return RunResult(
+        scenario=scenario,
+        design=design,
+        seed=seed,
+        run=number,
+        status="diverged" if flown.diverged[0] else "ok",
+        metrics={name: float(values[0]) for name, values in metrics.items()},
+        requirements=judge_run(scenario, evidence_of(scenario, flown.runs, metrics)),
+        events=flown.recorder.events,
+        draws={
+            name: float(column[0])
+            for path, values in flown.draws.items()
+            for name, column in columns_of(path, values).items()
+        },
+        columns=flown.recorder.columns(),
+        units=flown.recorder.units,
+    )
