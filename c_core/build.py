@@ -76,7 +76,9 @@ def _units(precision: str, scratch: Path) -> list[tuple[Path, list[str]]]:
         (binding, [*defines, "-O1", "-fvisibility=default", f"-I{sysconfig.get_paths()['include']}"]),
     ]
     if precision == "double":
-        widths = {1: [], 2: []} | (X86_WIDTHS if platform.machine().lower() in ("x86_64", "amd64") else {})
+        widths: dict[int, list[str]] = {1: [], 2: []} | (
+            X86_WIDTHS if platform.machine().lower() in ("x86_64", "amd64") else {}
+        )
         units += [(CORE / "loop/loop.c", [f"-DSK_WIDTH={width}", *more]) for width, more in widths.items()]
         units += [(CORE / "loop/dispatch.c", []), (CORE / "plant/orbit.c", [])]
     return units

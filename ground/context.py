@@ -84,7 +84,7 @@ class Context:
         """Whether the actuators span that torque or dipole."""
         device = getattr(self.mission.actuators, getattr(self.roles, demand))
         if hasattr(device, "positions"):
-            return bool(least_firings(device.torques(), set()).any(axis=1)[np.concatenate([value, -value]) > 0].all())
+            return bool(least_firings(device.torques(), set())[np.concatenate([value, -value]) > 0].any(axis=1).all())
         axes = np.array(getattr(device, "axes", np.eye(3)))
         return bool(np.linalg.norm(value - np.linalg.pinv(axes) @ axes @ value) <= 1e-6 * np.linalg.norm(value))
 
@@ -101,7 +101,7 @@ class Context:
         )
 
     def gravity_stiffness(self) -> np.ndarray:
-        """The gravity-gradient torque per small rotation from the target. Only at nadir is it constant; elsewhere zero."""
+        """The gravity-gradient torque per small rotation from nadir; zero for other targets, where it varies."""
         if self.mode.target != "nadir" or not self.mission.environment.gravity_gradient:
             return np.zeros((3, 3))
         nadir = rotations.matrix_of(self.mode.attitude.quaternion())[2]

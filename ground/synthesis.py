@@ -19,7 +19,7 @@ from ground.context import Context
 from ground.files.writing import write_atomically
 from ground.laws.law import Synthesis
 from ground.model.mission import Mission
-from ground.problems import DesignError, InputError
+from ground.problems import DesignError, InputError, Problem
 from ground.table import devices, sky
 from ground.table.filter import estimator_section
 from ground.table.modes import mode_section, transition_sections
@@ -58,7 +58,8 @@ def design(scenario: Mission, precision: Precision = "double") -> Design:
     if precision not in ("double", "single"):
         raise InputError(f'precision is {precision!r}; it must be "double" or "single".')
     contexts = [Context(scenario, name, precision) for name in scenario.modes]
-    syntheses, problems = [], []
+    syntheses: list[Synthesis] = []
+    problems: list[Problem] = []
     for context in contexts:
         try:
             syntheses.append(context.mode.law.synthesise(context))
@@ -143,4 +144,5 @@ def _fill(place: np.ndarray, value: Any) -> None:
         for index, part in enumerate(value):
             _fill(place[index, ...], part)
     else:
-        place[(*(slice(size) for size in np.shape(value)), ...)] = value
+        start: Any = (*map(slice, np.shape(value)), ...)
+        place[start] = value

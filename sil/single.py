@@ -54,7 +54,7 @@ def fly_once(
 ) -> RunResult:
     """The nominal run, or the dispersed one of that number. `core` flies in place of the compiled flight code."""
     simulation = Simulation(scenario, design.table, seed, dispersed=number is not None)
-    flown = simulation.fly(np.array([number or 0]), pilot=core and CorePilot(core, design.table), log=True)
+    flown = simulation.fly(np.array([number or 0]), pilot=CorePilot(core, design.table) if core else None, log=True)
     if flown.error is not None:
         raise flown.error
     return result_of(scenario, design, seed, number, flown)

@@ -170,6 +170,15 @@ static sk_vec3 drive_thrusters(const sk_table *table, const sk_maps *maps, sk_ve
     return met;
 }
 
+static bool any_pulse(const sk_thruster_settings *thrusters, const real *on_time)
+{
+    bool any = false;
+    for (int32_t thruster = 0; thruster < thrusters->count; thruster++) {
+        any = any || on_time[thruster] > 0;
+    }
+    return any;
+}
+
 static sk_vec3 unloading_torque(const sk_mode *mode, sk_allocation *allocation, sk_vec3 momentum)
 {
     const real size = sk_norm(momentum);
@@ -218,7 +227,12 @@ void sk_allocate(const sk_table *table, const sk_mode *mode, const sk_maps *maps
         const sk_vec3 met =
             drive_thrusters(table, maps, &allocation->owed_impulse, for_torque ? demand->torque : SK_ZERO,
                             mode->impulse_by == SK_USE_THRUSTERS ? demand->impulse : SK_ZERO, commands->on_time);
-        allocation->applied_torque = for_torque ? met : allocation->applied_torque;
+        if (for_torque) {
+            allocation->applied_torque = met;
+        } else if (!any_pulse(&table->thrusters, commands->on_time)) {
+            /* Remainders of impulses, saved up over orbits, would fire as one stale pulse. */
+            allocation->owed_impulse = SK_ZERO;
+        }
     }
     if (mode->impulse_by == SK_USE_IDEAL_IMPULSE) {
         commands->impulse = within_box(demand->impulse, table->ideal.max_impulse);

@@ -47,7 +47,10 @@ class Allocator:
                 demand.impulse if impulse_by_thrusters else nothing,
                 commands,
             )
-            self.applied_torque = met if torque_by_thrusters else self.applied_torque
+            if torque_by_thrusters:
+                self.applied_torque = met
+            elif not commands["on_time"].any():
+                self.owed_impulse = nothing
         if mode.impulse_by == ACTUATORS["ideal_impulse"]:
             commands["impulse"] = demand.impulse / overload(demand.impulse, table.ideal.max_impulse)
         if mode.dipole_by:

@@ -1,7 +1,7 @@
 """What the twin knows and reports."""
 
 from dataclasses import dataclass, field, fields
-from typing import Any
+from functools import partial
 
 import numpy as np
 
@@ -9,9 +9,7 @@ from c_core.binding import lib, new_record
 from fsw.names import EVENTS, GROUPS, KNOWN
 from fsw.reference.rotations import IDENTITY
 
-
-def _zeros(size: int = 3) -> Any:
-    return field(default_factory=lambda: np.zeros(size))
+_vector = partial(np.zeros, 3)
 
 
 @dataclass
@@ -19,24 +17,24 @@ class Estimate:
     """As sk_estimate."""
 
     attitude: np.ndarray = field(default_factory=IDENTITY.copy)
-    rate: np.ndarray = _zeros()
-    wheel_momentum: np.ndarray = _zeros()
-    field_rate: np.ndarray = _zeros()
-    position: np.ndarray = _zeros()
-    velocity: np.ndarray = _zeros()
-    gyro_bias: np.ndarray = _zeros()
-    attitude_variance: np.ndarray = _zeros()
-    field: np.ndarray = _zeros()
+    rate: np.ndarray = field(default_factory=_vector)
+    wheel_momentum: np.ndarray = field(default_factory=_vector)
+    field_rate: np.ndarray = field(default_factory=_vector)
+    position: np.ndarray = field(default_factory=_vector)
+    velocity: np.ndarray = field(default_factory=_vector)
+    gyro_bias: np.ndarray = field(default_factory=_vector)
+    attitude_variance: np.ndarray = field(default_factory=_vector)
+    field: np.ndarray = field(default_factory=_vector)
 
 
 @dataclass
 class Demand:
     """As sk_demand."""
 
-    torque: np.ndarray = _zeros()
-    dipole: np.ndarray = _zeros()
-    impulse: np.ndarray = _zeros()
-    wheel_torque: np.ndarray = _zeros(lib.SK_MAX_WHEELS)
+    torque: np.ndarray = field(default_factory=_vector)
+    dipole: np.ndarray = field(default_factory=_vector)
+    impulse: np.ndarray = field(default_factory=_vector)
+    wheel_torque: np.ndarray = field(default_factory=partial(np.zeros, lib.SK_MAX_WHEELS))
 
 
 class Status:

@@ -84,7 +84,7 @@ class SampledLoop:
 
     @staticmethod
     def of(plant: StateSpace, controller: StateSpace, period: float, delay: float = 0.0) -> "SampledLoop":
-        """A continuous plant with no feedthrough, and a discrete controller from its outputs to its inputs, sign included."""
+        """The plant is continuous, with no feedthrough. The controller is discrete, and includes the sign."""
         held = sampled(plant, period, delay)
         direct = np.zeros((len(controller.C), len(held.C))) if controller.D is None else controller.D
         A = np.block([[held.A, np.zeros((len(held.A), len(controller.A)))], [controller.B @ held.C, controller.A]])

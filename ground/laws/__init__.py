@@ -1,4 +1,4 @@
-"""The control laws' settings, synthesis and certificates: one module for each law in the C registry, of the same name."""
+"""The laws' settings, synthesis and certificates: one module for each law in the C registry, of the same name."""
 
 import importlib
 from typing import Any

@@ -26,7 +26,7 @@ class BDot(Law):
     def synthesise(self, context: Context) -> Synthesis:
         squares, tilt = _field_along_orbit(context)
         least_moment = np.linalg.eigvalsh(context.inertia)[0]
-        # Avanzini and Giulietti, "Magnetic Detumbling of a Rigid Spacecraft": damping 2n(1 + sin ξ) times the least moment.
+        # Damping much faster than the orbit turns the field would only line the spin up with the field.
         damping = min(2 * context.orbit_rate * (1 + tilt), _MOST_DAMPING_PER_LAG / _lag(context))
         return Synthesis(
             {"gain": self.gain or damping * least_moment / (squares.mean() * context.rod_duty)}, squares.max()

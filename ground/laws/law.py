@@ -16,13 +16,14 @@ class Needs:
     """What a law asks of the actuators and the estimator.
 
     Without `three_axes`, actuators that span less will do. Unless `any_target`, a telecommand may change the
-    mode's offset but not its target frame.
+    mode's offset but not its target frame. `optional` demands are made only where the mode has an actuator for them.
     """
 
     demands: tuple[Literal["torque", "dipole", "impulse", "wheel_torque"], ...] = ("torque",)
     knowledge: tuple[Literal["attitude", "rate", "field", "field-rate", "orbit"], ...] = ("attitude", "rate")
     three_axes: bool = True
     any_target: bool = True
+    optional: tuple[Literal["impulse"], ...] = ()
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ _DEFAULT_DAMPING = 0.9
 
 
 class MrpPd(Law):
-    """Proportional-derivative feedback on the error's MRPs, with the gyroscopic torque and the target's motion fed forward."""
+    """PD feedback on the error's MRPs, with the gyroscopic torque and the target's motion fed forward."""
 
     type: Literal["mrp-pd"] = "mrp-pd"
     attitude_gain: Annotated[Numbers, Quantity("N m", _GAIN_SHAPES)] | None = None

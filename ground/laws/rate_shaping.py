@@ -82,7 +82,7 @@ class RateShaping(Law):
         )
 
     def _fastest_slew_gain(self, context: Context) -> float:
-        """With the paper's tuning, rates scale with α and torques with α², so one sweep of slews serves every spacecraft."""
+        """With the paper's tuning, rates scale with α and torques with α², so one sweep serves every spacecraft."""
         rate, acceleration = _unit_slews(self.profile)
         authority, momentum = context.authority, rate @ context.inertia
         torques = [acceleration @ context.inertia + np.cross(rate, momentum)]

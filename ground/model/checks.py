@@ -159,7 +159,8 @@ def _check_actuators(mission: Mission, key: str, mode: Mode) -> Iterator[Finding
         )
     for demand in sorted(needs.demands) if not absent else ():
         if (roles.torque if demand == "wheel_torque" else getattr(roles, demand)) not in SERVES[demand]:
-            message = f"none of them can give the {demand.replace('_', ' ')} that {mode.law.type} demands. Use {' or '.join(SERVES[demand])}."
+            able = " or ".join(SERVES[demand])
+            message = f"none of them can span the {demand.replace('_', ' ')} that {mode.law.type} demands. Use {able}."
             yield Finding(f"{key}.actuators", message, tuple(f"actuators.{name}" for name in SERVES[demand]))
     if mode.unloading and not roles.unloading and not absent:
         yield Finding(
@@ -167,9 +168,9 @@ def _check_actuators(mission: Mission, key: str, mode: Mode) -> Iterator[Finding
             "needs wheels, and magnetorquers or thrusters that the law leaves free. List them in `actuators`.",
             (f"{key}.actuators",),
         )
-    for name in dict.fromkeys(roles) if needs.three_axes else ():
-        if name and not _spans(mission, name):
-            geometry = "directions" if name == "thrusters" else "axes"
+    for device in dict.fromkeys(roles) if needs.three_axes else ():
+        if device and not _spans(mission, device):
+            geometry = "directions" if device == "thrusters" else "axes"
             message = (
                 f"the {name} cannot act both ways about all three axes, as {key} demands. Add one, or turn them apart."
             )

@@ -107,7 +107,10 @@ class Unloading(Model):
     gain: Annotated[float, Quantity("1/s", above=0, most=10)] | None = None
     """Torque per unit of stored momentum; from the orbit and the actuator if left out."""
     deadband: Annotated[float, Quantity("N m s", least=0)] | None = None
-    """Unloading starts above this momentum and stops at a fifth of it. If left out, zero for rods and half the wheels' capacity for thrusters."""
+    """Unloading starts above this momentum and stops at a fifth of it.
+
+    If left out, zero for rods and half the wheels' capacity for thrusters.
+    """
     max_torque: Annotated[float, Quantity("N m", above=0)] | None = None
     """A quarter of the wheels' torque if left out."""
 

@@ -46,7 +46,7 @@ class Mission(Model):
     actuators: Actuators = Field(default_factory=Actuators)
     flight: Flight = Field(default_factory=Flight)
     targets: Targets = Field(default_factory=Targets)
-    modes: Annotated[dict[str, Mode], Field(max_length=lib.SK_MAX_MODES)] = {}
+    modes: Annotated[dict[str, Mode], Field(max_length=lib.SK_MAX_MODES)] = Field(default_factory=dict)
 
     _source: Source = PrivateAttr(default_factory=Source)
 
@@ -158,7 +158,7 @@ class Mission(Model):
     def roles(self, mode: Mode) -> Roles:
         present = self.actuators.given(*Actuators.model_fields)
         listed = present if mode.actuators is None else [name for name in mode.actuators if name in present]
-        demands = mode.law.needs().demands
+        demands = mode.law.needs().demands + mode.law.needs().optional
 
         def serving(demand: str) -> str | None:
             return next((name for name in SERVES[demand] if name in listed), None) if demand in demands else None

@@ -76,7 +76,7 @@ def input_files(model: Any, prefix: str = "") -> dict[str, Path]:
 
 
 class Values:
-    """A scenario's numbers for a batch of runs. Each has a first axis: one entry a run if it was drawn, else one in all."""
+    """A scenario's numbers for a batch of runs. The first axis has one entry a run if drawn, else one in all."""
 
     def __init__(self, model: Any, drawn: Mapping[str, np.ndarray] | None = None) -> None:
         self._model, self._drawn = model, drawn or {}

@@ -80,7 +80,7 @@ class Quantity:
             return [self._to_si(part, depth + 1, factor) for part in value]
         if isinstance(value, bool) or not isinstance(value, int | float | np.number):
             raise ValueError(f"is not a number. Give {self._wanted_shapes()}.")
-        number = float(value) if abs(value) < 1e308 else math.inf
+        number = math.inf if isinstance(value, int) and value.bit_length() > 1000 else float(value)
         if factor is None and self.needs_unit and number != 0 and math.isfinite(number):
             degrees = self.unit.replace("rad", "deg")
             shown = f"{value:g}" if depth == 0 else f"[…, {value:g}, …]"

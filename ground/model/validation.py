@@ -47,7 +47,9 @@ class Finding(NamedTuple):
 
 def validate(kind: type[M], source: Source, checks: Callable[[M], Iterable[Finding]]) -> M:
     """Faulty keys are set aside, so that the checks between the others still run."""
-    data, problems, faulty = copy.deepcopy(source.data), [], []
+    data = copy.deepcopy(source.data)
+    problems: list[Problem] = []
+    faulty: list[str] = []
     with reading(data, source.folder):
         for _ in range(_MOST_ROUNDS):
             try:

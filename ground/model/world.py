@@ -97,7 +97,10 @@ class MagneticField(Model):
     """The Earth's field."""
 
     model: Literal["aligned-dipole", "tilted-dipole", "igrf"] | None = None
-    """The aligned dipole lies along the inertial z axis; the tilted one turns with the Earth. If left out, `igrf` wherever a device or a residual dipole feels the field."""
+    """The aligned dipole lies along the inertial z axis; the tilted one turns with the Earth.
+
+    If left out, `igrf` wherever a device or a residual dipole feels the field.
+    """
     strength: Annotated[float, Quantity("Wb m")] | None = None
     """Of the aligned dipole, along z. The Earth's is negative: −7.59e15 if left out."""
     coefficients: Annotated[Numbers, vector("T", least=-1, most=1, nonzero_rows=True)] | None = None

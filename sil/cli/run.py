@@ -73,9 +73,9 @@ def _print_run(result: "RunResult") -> None:
     ]
     print_table(("Metric", "Value"), rows, result.scenario.name)
     if len(result.events) > 1:
-        rows = [(f"{event.time:.10g} s", event.kind, event.subject) for event in result.events[:_MOST_EVENTS]]
+        events = [(f"{event.time:.10g} s", event.kind, event.subject) for event in result.events[:_MOST_EVENTS]]
         more = [("…", f"{len(result.events)} in all", "")] if len(result.events) > _MOST_EVENTS else []
-        print_table(("Time", "Event", "Subject"), rows + more)
+        print_table(("Time", "Event", "Subject"), events + more)
     print_verdicts(result.requirements)
     if result.status == "diverged":
         print(f"The run diverged after {result['time'][-1]:g} s: its rate passed a radian per step.")

@@ -74,7 +74,7 @@ def _check_devices(scenario: Scenario) -> Iterator[Finding]:
         if sensor.period != scenario.period:
             yield from _not_in_steps(scenario, f"sensors.{name}.period", sensor.period)
     if wheels and np.any(np.multiply(wheels.viscous_friction, step) > 0.1 * np.array(wheels.inertia)):
-        message = f"stops a wheel within ten steps of {step:g} s, which is too fast to simulate. Check its unit, or shorten `step`."
+        message = f"stops a wheel within ten steps of {step:g} s. Check its unit, or shorten `step`."
         yield Finding(
             "actuators.wheels.viscous_friction", message, (*_TIMING, "actuators.wheels.inertia", "spacecraft.inertia")
         )

@@ -58,7 +58,7 @@ def sampler_for(scenario: Mission, path: str, dispersion: Dispersion) -> Sampler
         )
     if quantity is None or path.startswith("initial.attitude.") or path.endswith(".period"):
         raise ValueError(
-            "cannot be dispersed. Name a whole key that holds physical numbers, or initial.attitude; periods are the same in every run."
+            "cannot be dispersed. Name initial.attitude, or a whole key with physical numbers that is no period."
         )
     if nominal is None:
         raise ValueError("has no value in the scenario to disperse about. Give it one.")
@@ -85,7 +85,7 @@ def columns_of(path: str, values: np.ndarray) -> dict[str, np.ndarray]:
 
 @dataclass(frozen=True)
 class _Numbers:
-    """offset + scale × a standard draw. One outside the key's range is drawn again, which truncates the distribution."""
+    """offset + scale × a standard draw. One outside the key's range is drawn again: the tails are cut."""
 
     path: str
     quantity: Quantity

@@ -34,11 +34,11 @@ class Scenario(Mission):
     log_period: Period | None = None
     """Between rows of telemetry; if left out, whole flight periods that give at most 10,000 rows."""
     settling_angle: Annotated[float, Quantity("rad", above=0, most=math.pi)] | None = None
-    """For the metric `settling_time`; if left out, where the error quaternion's vector part is 2 % of its first size."""
+    """For the metric `settling_time`; if left out, where the error's vector part is 2 % of its first size."""
     initial: Initial = Field(default_factory=Initial)
-    truth: dict[str, Any] = {}
+    truth: dict[str, Any] = Field(default_factory=dict)
     """Values, by dotted path, in which the simulated spacecraft differs from the one designed for."""
-    dispersions: dict[str, Dispersion] = {}
+    dispersions: dict[str, Dispersion] = Field(default_factory=dict)
     faults: Annotated[tuple[Fault, ...], Field(max_length=lib.SK_MAX_FAULTS)] = ()
     commands: Annotated[tuple[Command, ...], Field(max_length=_MOST_COMMANDS)] = ()
     requirements: Annotated[tuple[Requirement, ...], Field(max_length=lib.SK_MAX_REQUIREMENTS)] = ()
@@ -102,7 +102,7 @@ class Scenario(Mission):
 
 def flattened(table: Mapping[str, Any], *, dispersions: bool = False, prefix: str = "") -> dict[str, Any]:
     """TOML reads a path without quotes as nested tables; this joins it again."""
-    paths: dict[str, Any] = {}
+    paths: dict[str, Any] = Field(default_factory=dict)
     for key, value in table.items():
         path = prefix + folded(key).replace("[", ".").replace("]", "")
         nested = isinstance(value, dict) and path != "initial.attitude" and bool(value)

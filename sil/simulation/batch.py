@@ -84,7 +84,7 @@ class Simulation:
         log: bool = False,
         cancel: threading.Event | None = None,
     ) -> Flown:
-        """Flies the runs with those numbers; any `width` of `WIDTHS` gives the same bits. `log` records the first run."""
+        """Flies the runs with those numbers; every `width` gives the same bits. `log` records the first run."""
         width = width or min([width for width in WIDTHS if width >= len(runs)] or WIDTHS[-1:])
         if width not in WIDTHS:
             raise InputError(

@@ -41,7 +41,10 @@ def metric_units(scenario: "Scenario") -> dict[str, str]:
 
 
 def metrics_of(scenario: "Scenario", runs: np.ndarray) -> dict[str, np.ndarray]:
-    """`runs` are sk_runs records. A diverged run's metrics end where it did. What never happened has the run's length as its time."""
+    """`runs` are sk_runs records. A diverged run's metrics end where it did.
+
+    What never happened has the run's length as its time.
+    """
     sums = np.where(runs["flying"] != 0, runs["metrics"], runs["at_divergence"])
     never = scenario.last_step * scenario.plant_step
 

@@ -7,7 +7,7 @@ from ground.environment.history import History, initial_states
 from ground.environment.targets import target_frames
 from ground.model.paths import Values
 from ground.model.quantity import UNLIMITED
-from ground.model.vehicle import thruster_torques
+from ground.model.vehicle import Surface, thruster_torques
 from sil.scenarios.scenario import Scenario
 
 
@@ -21,7 +21,7 @@ def fill_vehicle(vehicles: np.ndarray, truth: Scenario, values: Values) -> None:
         body[f"torque_{key}"] = values(f"environment.torque.{key}")
     for index in range(len(truth.spacecraft.surfaces)):
         surface = body["surfaces"][:, index]
-        for key in surface.dtype.names:
+        for key in Surface.model_fields:
             surface[key] = values(f"spacecraft.surfaces.{index}.{key}")
         surface["normal"] = rotations.unit(surface["normal"])
     for index in range(len(truth.faults)):
