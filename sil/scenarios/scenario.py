@@ -102,7 +102,7 @@ class Scenario(Mission):
 
 def flattened(table: Mapping[str, Any], *, dispersions: bool = False, prefix: str = "") -> dict[str, Any]:
     """TOML reads a path without quotes as nested tables; this joins it again."""
-    paths: dict[str, Any] = Field(default_factory=dict)
+    paths: dict[str, Any] = {}
     for key, value in table.items():
         path = prefix + folded(key).replace("[", ".").replace("]", "")
         nested = isinstance(value, dict) and path != "initial.attitude" and bool(value)
