@@ -1,6 +1,5 @@
 """The synthesis against other methods. The published cases' numbers are held in sil/reproduce/lang.py."""
 
-
 import numpy as np
 import pytest
 from scipy.optimize import minimize

@@ -1,1 +1,5 @@
-"""Finite-frequency control (Lang, Damaren and Cao)."""
+"""Lang, Damaren and Cao, "Hybrid Finite-Frequency Attitude Control Motivated by Volterra Series"."""
+
+from ground.laws.finite_frequency.law import FiniteFrequency
+
+__all__ = ["FiniteFrequency"]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ground.analysis.loop import hold
 from ground.problems import DesignError, Problem
 
 
@@ -29,9 +30,7 @@ class Compensator:
 
         F is the transition matrix less the identity, which keeps slow poles in single precision.
         """
-        from scipy.linalg import expm
-
-        integral = expm(period * np.block([[self.a, np.eye(6)], [np.zeros((6, 12))]]))[:6, 6:]
+        integral = hold(self.a, np.eye(6), period)[1]
         return integral @ self.a, integral @ self.b
 
 

@@ -20,7 +20,7 @@ def _band_form(a: np.ndarray, b: np.ndarray, edge: float, side: Literal["below",
 
     p, q = cp.Variable((6, 6), symmetric=True), cp.Variable((6, 6), PSD=True)
     slope, state = np.hstack([a, b]), np.eye(6, 9)
-    outside = slope.T @ q @ slope / edge**2 - state.T @ q @ state
+    outside = (slope.T @ q @ slope - edge**2 * state.T @ q @ state) / max(edge**2, 1.0)
     return slope.T @ p @ state + state.T @ p @ slope + (outside if side == "above" else -outside)
 
 

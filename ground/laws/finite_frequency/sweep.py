@@ -38,11 +38,11 @@ def peak_gain(compensator: Compensator, above: float) -> Extreme:
     return _largest(compensator.gain, compensator, above, np.inf)
 
 
-def least_passivity(compensator: Compensator, below: float = np.inf) -> Extreme:
-    """The least eigenvalue of (G + Gᴴ) / 2 over the gain: for one axis, the cosine of the phase."""
+def least_passivity(compensator: Compensator, below: float = np.inf, damping: float = 0.0) -> Extreme:
+    """The least eigenvalue of (G + Gᴴ) / 2 over the gain, with `damping` added to G: the cosine of the phase."""
 
     def shortage(frequencies: np.ndarray) -> np.ndarray:
-        response = compensator.response(1j * frequencies)
+        response = compensator.response(1j * frequencies) + damping * np.eye(3)
         dissipation = np.linalg.eigvalsh(response + response.conj().swapaxes(1, 2))[:, 0] / 2
         return -dissipation / np.maximum(np.linalg.norm(response, 2, axis=(1, 2)), np.finfo(float).tiny)
 
