@@ -1,0 +1,1 @@
+"""Model-error control synthesis (Kim and Crassidis)."""
