@@ -56,7 +56,7 @@ def complete_tuning(given: Mapping[str, Any], capability: Capability) -> Tuning:
     if speed is None:
         speed, noise_boost = min(capability.speed_limits().values()), FILTER_SPEED**4
     # Only ratios to this noise matter, so a perfect sensor may as well be the paper's.
-    noise = given.get("measurement_noise") or capability.attitude_noise or PAPER.measurement_noise
+    noise = capability.attitude_noise or PAPER.measurement_noise
     base = PAPER.scaled(speed, noise)
 
     k, p = base.attitude_gain, given.get("rate_gain", base.rate_gain)
