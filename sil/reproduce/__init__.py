@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
+from sil.folder import check_free
 from sil.reproduce.catalogue import find_papers
-from sil.reproduce.result import Reproduction, make_folder
+from sil.reproduce.result import KIND, Reproduction
 
 __all__ = ["Reproduction", "reproduce"]
 
@@ -15,7 +16,7 @@ def reproduce(paper: str | None = None, out: str | Path | None = None) -> Reprod
     """
     papers = find_papers(paper)
     if out is not None:
-        make_folder(out)  # A bad path should fail before the runs.
+        check_free(Path(out), KIND)  # A bad path should fail before the runs.
     reproduction = Reproduction({each: each.run() for each in papers})
     if out is not None:
         reproduction.save(out)

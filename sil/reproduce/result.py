@@ -1,6 +1,5 @@
 """The outcome of `reproduce`, and its forms as JSON and as files."""
 
-import json
 import math
 from collections import Counter
 from collections.abc import Mapping
@@ -9,9 +8,13 @@ from io import BytesIO
 from pathlib import Path
 from typing import Any
 
-from ground.problems import InputError
+from ground.files.writing import write_atomically
+from ground.version import VERSION
+from sil.folder import FORMAT, check_free, write_summary
 from sil.reproduce.catalogue import Paper
 from sil.reproduce.paper import Bounds, Findings, Plot, Row
+
+KIND = "reproduction"
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,9 @@ class Reproduction:
     def summary(self) -> dict[str, Any]:
         """What `--json` prints and summary.json holds."""
         return {
+            "format": FORMAT,
+            "kind": KIND,
+            "slewkit": VERSION,
             "passed": self.passed,
             "verdicts": dict(Counter(row.verdict for row in self.rows)),
             "papers": [
@@ -46,28 +52,17 @@ class Reproduction:
         }
 
     def save(self, out: str | Path) -> None:
-        """Write summary.json and every plot into the folder `out`."""
-        files = {
+        """Write summary.json and every plot. The folder must be new, empty or an earlier reproduction's."""
+        folder = Path(out)
+        check_free(folder, KIND)
+        pictures = {
             _file_name(paper, plot): _picture(plot)
             for paper, findings in self.papers.items()
             for plot in findings.plots
         }
-        files["summary.json"] = (json.dumps(self.summary(), indent=2) + "\n").encode()
-        folder = make_folder(out)
-        try:
-            for name, content in files.items():
-                (folder / name).write_bytes(content)
-        except OSError as error:
-            raise InputError(f"{error.filename or out}: {error.strerror}. Choose another output folder.") from None
-
-
-def make_folder(out: str | Path) -> Path:
-    folder = Path(out).expanduser()
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{out}: cannot make this folder ({error.strerror}). Choose another output folder.") from None
-    return folder
+        write_summary(folder, self.summary())
+        for name, picture in pictures.items():
+            write_atomically(folder / name, picture)
 
 
 def _file_name(paper: Paper, plot: Plot) -> str:

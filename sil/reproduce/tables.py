@@ -44,7 +44,7 @@ def show(reproduction: Reproduction, console: "Console") -> None:
             table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
             for row, (*values, verdict) in zip(rows, body, strict=True):
                 table.add_row(*map(Text, values), Text(verdict, COLOURS[row.verdict]))
-            console.print(Text(title, "italic"), table, *map(Text, reasons))
+            console.print(Text(title, "italic"), table, *map(Text, reasons), sep="\n")
             console.print()
     counts = Counter[str](row.verdict for row in reproduction.rows)
     console.print(Text(", ".join(f"{counts[verdict]} {verdict}" for verdict in COLOURS)))

@@ -10,13 +10,18 @@ from scipy.linalg import expm
 from scipy.optimize import minimize
 
 from ground.laws.model_error import aids
-from ground.laws.model_error.filters import sampled_filter
+from ground.laws.model_error.filters import sampled_filter, steady_gain
 from ground.laws.model_error.tuning import Tuning
 from ground.problems import InputError
 
 PAPER = Tuning()
 DELAY = 0.0025
 OTHER = Tuning(0.3, 0.9, 0.01, 2.5, 2, 2.0, 0.3, 7.0, 0.05)
+
+
+def filter_gain(tuning, period, sample_ticks=1):
+    model = sampled_filter(tuning, period)
+    return steady_gain(model["transition"], model["process_covariance"], sample_ticks)
 
 
 def test_coefficients_of_the_papers_example():
@@ -58,8 +63,8 @@ def test_a_scaled_tuning_is_the_same_loop_on_another_clock(speed):
     scaled = PAPER.scaled(speed, 1e-6)
     units = np.array([speed**2, speed, 1, speed**2])
     assert scaled.coefficients() / units == pytest.approx(PAPER.coefficients(), rel=1e-10)
-    gain = sampled_filter(scaled, 0.05 / speed).steady_gain / speed ** np.arange(3)
-    assert gain == pytest.approx(sampled_filter(PAPER, 0.05).steady_gain, rel=1e-8)
+    gain = filter_gain(scaled, 0.05 / speed) / speed ** np.arange(3)
+    assert gain == pytest.approx(filter_gain(PAPER, 0.05), rel=1e-8)
 
 
 @pytest.mark.parametrize("period", [0.01, 4.0])
@@ -69,11 +74,12 @@ def test_the_filter_is_the_exact_hold_equivalent(period):
     covariance, _ = quad_vec(lambda t: expm(model * t) @ density @ expm(model * t).T, 0, period)
     held = control.ss(model, [[0], [1], [0]], np.eye(1, 3), 0).sample(period)
     ours = sampled_filter(OTHER, period)
-    assert ours.transition == pytest.approx(held.A)
-    assert ours.input == pytest.approx(held.B[:, 0])
-    assert ours.process_covariance == pytest.approx(covariance, rel=1e-6)
+    assert ours["transition"] == pytest.approx(held.A)
+    assert ours["input"] == pytest.approx(held.B[:, 0])
+    assert ours["process_covariance"] == pytest.approx(covariance, rel=1e-6)
     predictor_gain, _, _ = control.dlqe(held.A, np.eye(3), held.C, (covariance + covariance.T) / 2, 1)
-    assert held.A @ ours.steady_gain == pytest.approx(predictor_gain[:, 0], rel=1e-6)
+    assert held.A @ filter_gain(OTHER, period) == pytest.approx(predictor_gain[:, 0], rel=1e-6)
+    assert held.A @ filter_gain(OTHER, period / 5, 5) == pytest.approx(predictor_gain[:, 0], rel=1e-6)
 
 
 @pytest.mark.parametrize("correction", ["same-sample", "delayed", "off"])

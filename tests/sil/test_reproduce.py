@@ -66,7 +66,7 @@ def test_an_unknown_paper_is_refused_with_the_choices(typed):
 
 def test_an_output_folder_that_is_a_file_is_refused_and_kept(tmp_path):
     (tmp_path / "notes").write_text("mine")
-    with pytest.raises(InputError, match="another output folder"):
+    with pytest.raises(InputError, match="new folder"):
         reproduce("lu", tmp_path / "notes")
     assert (tmp_path / "notes").read_text() == "mine"
 

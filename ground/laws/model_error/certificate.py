@@ -23,7 +23,10 @@ def certify(
     loop, (low, high) = FlownLoop(gains, context), inertia_range
     # Without wheel momentum or gravity gradient the axes decouple, and common factors cover every inertia matrix in
     # the range. The corners are there for the coupling.
-    cases = [*np.outer(np.geomspace(low, high, _RANGE_POINTS), np.ones(3)), *map(np.array, product((low, high), repeat=3))]
+    cases = [
+        *np.outer(np.geomspace(low, high, _RANGE_POINTS), np.ones(3)),
+        *map(np.array, product((low, high), repeat=3)),
+    ]
     with np.errstate(all="ignore"):
         radius, worst_radius = loop.radius(), max(map(loop.radius, cases))
     stated = f"{low:g} to {high:g} times the design's"

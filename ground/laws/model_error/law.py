@@ -1,5 +1,6 @@
 """The law's scenario keys, and its gains."""
 
+import math
 from dataclasses import fields
 from typing import Annotated, Any, Literal, Self
 
@@ -18,6 +19,7 @@ from ground.model.base import Count, KeyFault
 from ground.model.quantity import Numbers, Quantity
 
 _FILTER_STATES = {"three-state": 3, "two-state": 2, "none": 0}
+_MOST_SAMPLE_TICKS = 10_000
 _UNITS = {
     "attitude_gain": "1/s^2",
     "rate_gain": "1/s",
@@ -103,7 +105,9 @@ class ModelError(Law):
     def certify(self, gains: Any, context: Context, notes: Tuning) -> Certificate:
         unused = {"three-state": (), "two-state": ("bias_noise",), "none": ("bias_noise", "process_noise")}[self.filter]
         figures = [
-            Figure(key.replace("_", " "), getattr(notes, key), unit) for key, unit in _UNITS.items() if key not in unused
+            Figure(key.replace("_", " "), getattr(notes, key), unit)
+            for key, unit in _UNITS.items()
+            if key not in unused
         ]
         figures += [Figure(f"a{number}", value) for number, value in enumerate(gains.coefficients, 1)]
         if stated_speed(self._stated()) is None:
@@ -119,7 +123,10 @@ class ModelError(Law):
         sensor = context.mission.sensors.attitude
         if self.filter == "none" or context.mission.flight.estimator == "mekf" or not (sensor and sensor.period):
             return 1
-        return max(1, round(sensor.period / context.period))
+        if sensor.period > _MOST_SAMPLE_TICKS * context.period:
+            message = f"can bridge at most {_MOST_SAMPLE_TICKS} flight periods. Shorten sensors.attitude.period."
+            raise context.refusal("filter", message)
+        return max(1, math.ceil(sensor.period / context.period - 1e-9))
 
     def _capability(self, context: Context) -> Capability:
         greatest_moment, sensor = np.linalg.eigvalsh(context.inertia)[-1], context.mission.sensors.attitude
