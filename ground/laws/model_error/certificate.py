@@ -1,7 +1,6 @@
 """The eigenvalues of the sampled loop, filter included, over a range of inertia."""
 
 import math
-from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -50,7 +49,7 @@ def certify(
         f"the sampled loop is unstable, with spectral radius {radius:.6g}. {remedy}",
     )
     scope += " Sampling attitude less often than the law runs makes the loop periodic, so it has no phase margin."
-    return replace(Certificate(scope, loop.poles()), figures=figures, checks=(stable, robust))
+    return Certificate(scope, loop.poles(), figures=figures, checks=(stable, robust))
 
 
 def _edge(loop: FlownLoop, factor: float) -> float:
@@ -72,10 +71,12 @@ def _edge(loop: FlownLoop, factor: float) -> float:
 def _remedy(gains: Any) -> str:
     # a3 feeds each estimate into the next, so beyond one no flight period helps.
     if abs(gains.coefficients[2]) >= 1:
-        return f"The model-error estimate does not settle (a3 is {gains.coefficients[2]:.3g}). Lengthen horizon_step, with two or more intervals."
+        cause = f"The model-error estimate does not settle (a3 is {gains.coefficients[2]:.3g})."
+        return f"{cause} Lengthen horizon_step, with two or more intervals."
     changes = [
+        "Shorten the flight period and the delay",
         *(['use correction = "same-sample"'] if gains.delayed else []),
         *(['use filter = "three-state"'] if gains.filter_states == 2 else []),
         *(["raise process_noise"] if gains.filter_states else []),
     ]
-    return f"{', '.join(['Shorten the flight period and the delay', *changes])}, or leave the gains out to have them derived."
+    return f"{', '.join(changes)}, or leave the gains out to have them derived."

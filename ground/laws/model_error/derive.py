@@ -10,7 +10,7 @@ from ground.laws.model_error.tuning import Tuning
 PAPER = Tuning()
 
 # Figures of the paper's loop at speed 1 (k = 1/s²), which the limits below scale.
-SLEW_ACCELERATION = 0.1  # rad/s²: with less than this, a half turn saturates for long enough to overshoot.
+SLEW_ACCELERATION = 0.05  # rad/s²: below 0.02, saturation in a half turn starts to lengthen the settling.
 SLEW_RATE = 0.7  # rad/s: the peak in a half turn.
 LONGEST_LAG = 0.05  # s: the period plus twice the delay that leaves a gain margin of 3.
 NOISE_GAIN = 400.0  # rad/s² of rms demand per unit of MRP noise.

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import fields
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -17,6 +17,10 @@ from ground.laws.model_error.sampled import loop_delay
 from ground.laws.model_error.tuning import Correction, Filter, Tuning
 from ground.model.base import Count, KeyFault
 from ground.model.quantity import Numbers, Quantity
+from ground.problems import InputError
+
+if TYPE_CHECKING:
+    from ground.model.mission import Mission
 
 _FILTER_STATES = {"three-state": 3, "two-state": 2, "none": 0}
 _MOST_SAMPLE_TICKS = 10_000
@@ -78,14 +82,13 @@ class ModelError(Law):
     def needs(self) -> Needs:
         return Needs() if self.filter == "none" else Needs(knowledge=("attitude",))
 
-    def tuning(self, context: Context) -> Tuning:
-        """These settings with every default filled in."""
+    def _tuning(self, context: Context) -> Tuning:
         return complete_tuning(self._stated(), self._capability(context))
 
     def synthesise(self, context: Context) -> Synthesis:
         try:
             with np.errstate(over="raise", invalid="raise", divide="raise"):
-                tuning = self.tuning(context)
+                tuning = self._tuning(context)
                 gains = {
                     "filter_states": _FILTER_STATES[self.filter],
                     "delayed": self.correction == "delayed",
@@ -137,3 +140,11 @@ class ModelError(Law):
             period=context.period * self._sample_ticks(context),
             delay=loop_delay(context, filtered=self.filter != "none"),
         )
+
+
+def tuning_of(scenario: "Mission", mode: str) -> Tuning:
+    """The tuning that a mode of a scenario from `sil.load` flies, with every default filled in."""
+    laws = {name: each.law for name, each in scenario.modes.items() if isinstance(each.law, ModelError)}
+    if mode not in laws:
+        raise InputError(f'There is no model-error mode "{mode}". This scenario has: {", ".join(laws) or "none"}.')
+    return laws[mode]._tuning(Context(scenario, mode))
