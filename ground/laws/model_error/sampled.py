@@ -63,7 +63,7 @@ def loop_delay(context: Context, filtered: bool) -> float:
 
 
 def _one_axis(gains: Any, period: float, has_sample: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The law's next state, its demand for σ'' and its estimate of σ', as weights on its state and the true σ and σ'."""
+    """The law's next state, its demand for σ'' and its estimate of σ', as weights on its state, σ and σ'."""
     basis = np.eye(7)
     integral, last_error, estimate, (measured, true_rate) = basis[0], basis[1], basis[2:5], basis[5:]
     if not gains.filter_states:
