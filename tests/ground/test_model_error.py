@@ -143,7 +143,7 @@ CUBESAT = {
     "sensors.attitude.noise": "200 urad",
 }
 ONE_TONNE = {
-    "duration": 1500,
+    "duration": 1800,
     "spacecraft.inertia": [[900, 20, -10], [20, 800, 15], [-10, 15, 600]],
     "actuators.wheels.inertia": 0.08,
     "sensors.attitude.noise": "25 urad",
