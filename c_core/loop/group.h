@@ -9,6 +9,7 @@ typedef struct {
     const sk_setup *setup;
     const sk_stretch *stretch;
     sk_runs *runs;
+    lane *ledger;
     int count;       /* lanes in use */
     uint32_t flying; /* a bit for each run that has not diverged */
     sk_port *ports;

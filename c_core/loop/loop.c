@@ -70,7 +70,7 @@ static void advance_group(run_group *group)
         const effort control = act(plant, &runs->vehicle, &now);
         const sk_signals signals = signals_at(group, step, &now, &control);
         accumulate(setup, &runs->metrics, &signals);
-        gather_evidence(&setup->criteria, &runs->evidence, &signals);
+        gather_evidence(&setup->criteria, &runs->evidence, group->ledger, &signals);
         if (group->log != NULL && (is_due(&plan.to_row, setup->log_steps) || step == setup->last_step)) {
             log_row(group, now, control, step, plan.tick_slot);
         }
@@ -96,6 +96,7 @@ void FOR_WIDTH(sk_advance_, SK_WIDTH)(const sk_setup *setup, const sk_stretch *s
             .setup = setup,
             .stretch = stretch,
             .runs = (sk_runs *)stretch->runs + first / SK_WIDTH,
+            .ledger = (lane *)stretch->ledger + first / SK_WIDTH * setup->criteria.ledger_size,
             .count = (int)(stretch->run_count - first < SK_WIDTH ? stretch->run_count - first : SK_WIDTH),
             .ports = stretch->ports + first,
             .states = stretch->states + first * stretch->state_size,

@@ -82,6 +82,7 @@ typedef struct {
     int64_t first_step, end_step;
     int64_t run_count;
     void *runs;     /* an sk_runs for each SK_WIDTH of them, aligned to 64 bytes */
+    void *ledger;   /* likewise criteria.ledger_size lanes */
     sk_port *ports; /* one for each lane, used or not; likewise the states */
     sk_pilot_step pilot;
     const void *table;

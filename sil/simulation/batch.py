@@ -13,7 +13,7 @@ from ground import rotations
 from ground.model.paths import Values
 from ground.model.units import ORBIT_PERIOD
 from ground.problems import InputError
-from sil.requirements import prepare_evidence, set_criteria
+from sil.requirements import new_ledger, prepare_evidence, set_criteria
 from sil.scenarios.dispersions import sampler_for
 from sil.scenarios.scenario import Scenario
 from sil.simulation.grid import Grid, SharedNodes
@@ -35,11 +35,12 @@ _STRETCH_NODES = 1024
 class Flown:
     """`draws` are by dotted path, and `runs` the loop's sk_runs records; both have one entry a run.
 
-    `error` is what stopped the pilot before the end, if anything did.
+    `ledger` is the requirements' working memory. `error` is what stopped the pilot before the end, if anything did.
     """
 
     draws: dict[str, np.ndarray]
     runs: np.ndarray
+    ledger: np.ndarray
     recorder: Recorder | None
     error: BaseException | None
 
@@ -97,7 +98,8 @@ class Simulation:
         grid = Grid(self.scenario.simulated, values, self.setup, self._targets, self._shared_nodes)
         recorder = Recorder(self.scenario, self.setup, self.table) if log else None
         ports = np.zeros(len(lanes) * width, record_type("sk_port"))
-        stretch = ffi.new("sk_stretch *")
+        ledger = new_ledger(self.setup, len(lanes), width)
+        stretch = ffi.new("sk_stretch *", {"ledger": pointer(ledger)})
         stretch.run_count, stretch.runs, stretch.ports = len(runs), pointer(lanes), pointer(ports, "sk_port")
         stretch.states, stretch.state_size, stretch.stop = (
             pointer(pilot.states, "char"),
@@ -117,7 +119,7 @@ class Simulation:
             lib.sk_advance(width, pointer(self.setup, "sk_setup"), stretch)
             if recorder:
                 recorder.end(uploaded_tables({first: orders}))
-        return Flown(draws, _out_of_lanes(lanes)[: len(runs)], recorder, pilot.error)
+        return Flown(draws, _out_of_lanes(lanes)[: len(runs)], ledger, recorder, pilot.error)
 
     def _starts(self, runs: np.ndarray, values: Values) -> np.ndarray:
         truth, starts = self.scenario.simulated, np.zeros(len(runs), record_type("sk_runs"))

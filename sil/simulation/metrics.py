@@ -26,7 +26,11 @@ _UNITS = {
     "faults_detected": "",
     "first_fault_time": "s",
 }
-_ENTRY = "entry_time_"
+_OF_COILS = {"coil_energy": "J"}
+_OF_FILTER = {"knowledge_error_rms": "rad", "knowledge_error_max": "rad"}
+# Every metric that any scenario can have, but for the modes' entry times.
+METRIC_UNITS = _UNITS | _OF_COILS | _OF_FILTER
+ENTRY = "entry_time_"
 
 
 def metric_units(scenario: "Scenario") -> dict[str, str]:
@@ -34,9 +38,9 @@ def metric_units(scenario: "Scenario") -> dict[str, str]:
     rods = scenario.simulated.actuators.magnetorquers
     return {
         **_UNITS,
-        **({"coil_energy": "J"} if rods and rods.resistance else {}),
-        **({"knowledge_error_rms": "rad", "knowledge_error_max": "rad"} if scenario.flight.estimator == "mekf" else {}),
-        **({_ENTRY + name: "s" for name in scenario.modes} if len(scenario.modes) > 1 else {}),
+        **(_OF_COILS if rods and rods.resistance else {}),
+        **(_OF_FILTER if scenario.flight.estimator == "mekf" else {}),
+        **({ENTRY + name: "s" for name in scenario.modes} if len(scenario.modes) > 1 else {}),
     }
 
 
@@ -62,7 +66,7 @@ def metrics_of(scenario: "Scenario", runs: np.ndarray) -> dict[str, np.ndarray]:
         **{f"{name}_rms": rms(name) for name in ("rate_error", "torque", "dipole")},
         **{name: np.sqrt(sums[f"{name}_squared"]) for name in ("rate_max", "rate_final", "dipole_max")},
         **{
-            _ENTRY + name: np.where(time < 0, never, time)
+            ENTRY + name: np.where(time < 0, never, time)
             for name, time in zip(scenario.modes, sums["entry_time"].T, strict=False)
         },
     }
