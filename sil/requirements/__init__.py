@@ -2,7 +2,7 @@
 
 from sil.requirements.checks import check_requirements
 from sil.requirements.envelope import Band, Envelope, envelope_of
-from sil.requirements.evidence import evidence_of, new_ledger, prepare_evidence, set_criteria
+from sil.requirements.evidence import evidence_of, evidence_units, new_ledger, prepare_evidence, set_criteria
 from sil.requirements.junit import junit_xml
 from sil.requirements.requirement import Requirement
 from sil.requirements.verdicts import Verdict, judge_campaign, judge_run
@@ -15,6 +15,7 @@ __all__ = [
     "check_requirements",
     "envelope_of",
     "evidence_of",
+    "evidence_units",
     "judge_campaign",
     "judge_run",
     "junit_xml",

@@ -77,6 +77,11 @@ def evidence_of(scenario: "Scenario", runs: np.ndarray, metrics: dict[str, np.nd
     return columns
 
 
+def evidence_units(scenario: "Scenario") -> dict[str, str]:
+    """The SI units of the columns of `evidence_of`. A share of the time has none."""
+    return {each.column: "" if each.interpretation == "mixed" else each.unit for each in scenario.requirements}
+
+
 def _happened(signal: str, scenario: "Scenario", sums: np.ndarray) -> np.ndarray | bool:
     """A metric gives the run's length as the time of what never happened, and that must not pass a longer limit."""
     if signal == "settling_time":
