@@ -140,4 +140,4 @@ def test_derived_weights_give_a_damped_loop_from_a_pocketqube_to_a_station(size,
     poles = np.linalg.eigvals(loop.a)
     assert loop.l2_gain() < gamma < 2
     assert (-poles.real / np.abs(poles)).min() > 0.6
-    assert np.abs(poles).max() * 0.1 < 0.5
+    assert np.abs(poles).max() * 0.1 < np.pi / 4  # a quarter of the Nyquist frequency

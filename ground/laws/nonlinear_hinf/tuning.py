@@ -4,7 +4,7 @@ import numpy as np
 
 from ground.laws.nonlinear_hinf.riccati import Weights
 
-RATE_LOOP_PER_LAG = 0.1  # The fastest axis loses about 6° of phase to sampling and delay.
+RATE_LOOP_PER_LAG = 0.2  # leaves the lightest axis a gain margin of about 3 or more
 SATURATION_DEPTH = 10.0  # A half turn from rest asks for this many times the torque limit.
 MOMENTUM_SHARE = 0.4  # of the wheels' capacity, spent on the fastest slew
 OBSERVER_SPEED = 3.0  # times the control loop's
@@ -14,11 +14,11 @@ def derive_weights(inertia: np.ndarray, max_torque: float, max_momentum: float, 
     """The stiffest q1 and q2 that the limits allow. Either limit may be infinite; `lag` is period plus delay.
 
     The rate gain is close to q1 and the attitude gain to q2, so a slew from σ runs at σ q2 / q1. That rate
-    is kept low enough to brake from, to store in the wheels, and to leave the heaviest axis well damped.
+    is kept low enough to brake from, to store in the wheels, and for the sampled loop to follow.
     """
     lightest, _, heaviest = np.linalg.eigvalsh(inertia)
     quickest = RATE_LOOP_PER_LAG * lightest / lag
-    slew_rate = min(np.sqrt(max_torque / heaviest), MOMENTUM_SHARE * max_momentum / heaviest, quickest / heaviest)
+    slew_rate = min(np.sqrt(max_torque / heaviest), MOMENTUM_SHARE * max_momentum / heaviest, quickest / lightest)
     rate = min(quickest, SATURATION_DEPTH * max_torque / slew_rate)
     return Weights(float(rate), float(rate * slew_rate))
 
