@@ -54,10 +54,7 @@ def reproduce() -> Findings:
         )
         for order in _ORDERS[1:]
     }
-    flown = [
-        _sweep("output", _ANGLES[1::2].tolist() + _ANGLES[-1:].tolist(), [], order=order, guard=True)
-        for order in _ORDERS
-    ]
+    flown = [_sweep("output", _ANGLES[::2], [], order=order, guard=True) for order in _ORDERS]
     return Findings(
         {
             "Table 1: one orbit under magnetic torque": [row for each in runs for row in _table_1(each, runs[each])],
@@ -69,7 +66,7 @@ def reproduce() -> Findings:
         [
             Plot(
                 "initial-errors",
-                "State feedback by the recursions (Figures 2 and 3)",
+                "State feedback by the recursions, at 4 Hz (Figures 2 and 3)",
                 partial(_draw_state, state),
                 (9, 4),
             ),
@@ -225,22 +222,27 @@ def _state_rows(sweeps: list[Attraction]) -> list[Row]:
                 _cost(runs[order]) / _cost(runs[1]),
                 "the same",
                 1,
-                rtol=0.03,
+                rtol=0.005,
             ),
         ]
-    fastest, reason = (
-        at_least(_RATES[-1]),
-        "With the coefficients spread evenly, we find no breakdown up to 3 rad/s, where the sweep ends.",
-    )
-    for order, sweep in zip(_ORDERS, sweeps, strict=True):
-        row = partial(Row, f"Largest starting rate, order {order}", sweep.rate.limit, unit="rad/s")
+    # The higher orders are stiff at these rates, so the paper's continuous loop needs a short period.
+    fastest, reason = at_least(_RATES[-1]), "We find none up to 3 rad/s, where the sweep ends, unless the step is long."
+    for order in _ORDERS:
+        scenario = _undisturbed("state", order=order, series="recursion").changed({"step": 0.02, "flight.period": 0.02})
+        limit = region_of_attraction(scenario, axes=_AXES, angles=[], rates=[0.4, 1, _RATES[-1]]).rate.limit
+        row = partial(Row, f"Largest starting rate, order {order} at 50 Hz", limit, unit="rad/s")
         if order == 1:
             rows.append(row("no breakdown", fastest))
         elif order < 4:
             rows.append(row("breaks down", fastest, refutes=True, reason=reason))
         else:
-            rows.append(row("breaks down", at_most(1.0)))
-    return rows
+            rows.append(row("breaks down", at_most(0.6)))
+    return [
+        *rows,
+        Row(
+            "Largest starting rate, order 3 at 4 Hz", sweeps[2].rate.limit, "breaks down", unit="rad/s", asserted=False
+        ),
+    ]
 
 
 def _output_rows(printed: dict[int, Attraction], flown: list[Attraction]) -> list[Row]:
@@ -270,7 +272,7 @@ def _draw_state(sweeps: list[Attraction], figure: "Figure") -> None:
                 sizes, [*effort[1, ::-1], np.nan, *effort[0]], marker=marker, fillstyle="none", label=f"order {order}"
             )
     by_angle.set(xlabel="Starting angle (deg)", ylabel="‖u‖ (N m √s)")
-    by_rate.set(xlabel="Starting rate (rad/s); a line ends where the loop diverges", yscale="log")
+    by_rate.set(xlabel="Starting rate (rad/s), while the loop converges", yscale="log")
     by_angle.legend()
 
 
@@ -293,4 +295,4 @@ def _draw_orbit(run: RunResult, figure: "Figure") -> None:
     angle.set(ylabel="Pointing error (deg)")
     rate.set(ylabel="Rate error (µrad/s)")
     torque.set(ylabel="Control torque (µN m)", xlabel="Time (orbits)")
-    torque.legend(ncols=3)
+    figure.legend(loc="outside lower center", ncols=3)

@@ -3,6 +3,13 @@
 
 #define HINF_FADE_END SK_R(1.5625) /* 1.25 guard radii, squared */
 
+/* The stages share the stack only if each has a frame of its own. */
+#ifdef __GNUC__
+#define HINF_STAGE __attribute__((noinline)) static
+#else
+#define HINF_STAGE static
+#endif
+
 /* What the design model follows, in the axes of the wanted attitude. */
 typedef struct {
     const sk_mat3 *inertia;
@@ -138,11 +145,12 @@ static sk_vec3 hinf_kinematics(sk_vec3 mrp, sk_vec3 rate)
 }
 
 /* The gain holds the inverse of a matrix that turns singular away from the origin. Its series cannot. */
-static void hinf_observer_gain(const sk_nonlinear_hinf_gains *gains, const sk_hinf_vector *x, real weight,
+static void hinf_observer_gain(const sk_nonlinear_hinf_gains *gains, sk_nonlinear_hinf_state *state, real weight,
                                sk_hinf_vector *correction)
 {
-    sk_hinf_vector terms[SK_HINF_MAX_ORDER]; /* by their degree in x */
-    sk_clear(terms, sizeof terms);
+    const sk_hinf_vector *x = &state->estimate;
+    sk_hinf_vector *terms = state->work; /* by their degree in x */
+    sk_clear(terms, sizeof state->work);
     hinf_add_product(&terms[0], 1, &gains->gap_inverse, correction);
     for (int32_t degree = 1; degree < gains->order && weight > 0; degree++) {
         sk_clear(correction, sizeof *correction);
@@ -160,8 +168,9 @@ static void hinf_observer_gain(const sk_nonlinear_hinf_gains *gains, const sk_hi
 
 /* MRP axes lie half the error angle from the body's, which makes a constant gain unstable near a half turn. Beyond
  * the guard the gain therefore works in body axes. */
-static void hinf_correct(const sk_nonlinear_hinf_gains *gains, sk_hinf_vector *x, sk_vec3 measured)
+HINF_STAGE void hinf_correct(const sk_nonlinear_hinf_gains *gains, sk_nonlinear_hinf_state *state, sk_vec3 measured)
 {
+    sk_hinf_vector *x = &state->estimate;
     const bool shadow_is_nearer = 1 + 2 * sk_dot(measured, hinf_mrp_of(x)) < sk_dot(measured, measured);
     const sk_vec3 innovation = sk_sub(shadow_is_nearer ? hinf_shadow(measured) : measured, hinf_mrp_of(x));
     const real weight = hinf_fade(gains, x);
@@ -169,7 +178,7 @@ static void hinf_correct(const sk_nonlinear_hinf_gains *gains, sk_hinf_vector *x
     const real stretch = 1 + sk_dot(turn, turn);
     sk_hinf_vector correction =
         hinf_joined(SK_ZERO, sk_scale(1 / (stretch * stretch), hinf_kinematics(sk_scale(-1, turn), innovation)));
-    hinf_observer_gain(gains, x, weight, &correction);
+    hinf_observer_gain(gains, state, weight, &correction);
     correction = hinf_joined(hinf_rate_of(&correction), hinf_kinematics(turn, hinf_mrp_of(&correction)));
     hinf_add_scaled(x, 1, &correction);
     hinf_take_short_way(x);
@@ -182,7 +191,7 @@ static sk_vec3 hinf_natural_torque(const sk_mat3 *inertia, sk_vec3 rate, sk_vec3
 }
 
 /* From the target and the orbit as they are now, so that a new offset or an eccentric orbit needs no new table. */
-static void hinf_find_frame(const sk_nonlinear_hinf_gains *gains, const sk_law_input *input, hinf_frame *wanted)
+HINF_STAGE void hinf_find_frame(const sk_nonlinear_hinf_gains *gains, const sk_law_input *input, hinf_frame *wanted)
 {
     const sk_vec3 position = input->estimate->position;
     const real square = sk_dot(position, position);
@@ -211,17 +220,20 @@ static void hinf_motion(const hinf_frame *wanted, const sk_vec3 *torque, const s
 }
 
 /* One Runge-Kutta step. */
-static void hinf_predict(const hinf_frame *wanted, sk_vec3 torque, real period, sk_hinf_vector *x)
+HINF_STAGE void hinf_predict(const hinf_frame *wanted, sk_vec3 torque, real period, sk_nonlinear_hinf_state *state)
 {
-    const sk_hinf_vector start = *x;
-    sk_hinf_vector slope = {{0}};
+    sk_hinf_vector *start = &state->work[0];
+    sk_hinf_vector *probe = &state->work[1];
+    sk_hinf_vector *slope = &state->work[2];
+    *start = state->estimate;
+    *probe = state->estimate;
     for (int32_t stage = 0; stage < 4; stage++) {
-        sk_hinf_vector probe = start;
-        hinf_add_scaled(&probe, stage == 3 ? period : period / 2, &slope);
-        hinf_motion(wanted, &torque, &probe, &slope);
-        hinf_add_scaled(x, stage == 0 || stage == 3 ? period / 6 : period / 3, &slope);
+        hinf_motion(wanted, &torque, probe, slope);
+        hinf_add_scaled(&state->estimate, stage == 0 || stage == 3 ? period / 6 : period / 3, slope);
+        *probe = *start;
+        hinf_add_scaled(probe, stage == 2 ? period : period / 2, slope);
     }
-    hinf_take_short_way(x);
+    hinf_take_short_way(&state->estimate);
 }
 
 /* Makes the spacecraft the design model: no stored momentum, and a target that turns steadily. */
@@ -252,11 +264,11 @@ void sk_nonlinear_hinf_step(const sk_nonlinear_hinf_gains *gains, sk_nonlinear_h
     } else {
         /* What the actuators gave, not what was asked: saturation then cannot mislead the observer. */
         const sk_vec3 given = sk_sub(input->applied_torque, state->feedforward);
-        hinf_predict(&wanted, sk_add_scaled(wanted.trim, gains->control_share, given), input->period, x);
+        hinf_predict(&wanted, sk_add_scaled(wanted.trim, gains->control_share, given), input->period, state);
         /* An overdue sample is replaced by the attitude that the gyro has carried along. */
         sampled = ++state->ticks_since_sample >= gains->sample_ticks || input->attitude_fresh;
         if (sampled) {
-            hinf_correct(gains, x, measured);
+            hinf_correct(gains, state, measured);
         }
     }
     /* Held between samples, so that the loop has one rate and is the one that was certified. */

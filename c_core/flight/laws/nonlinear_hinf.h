@@ -30,13 +30,13 @@ typedef struct {
     real at[SK_HINF_STATES];
 } sk_hinf_vector;
 
-/* Of the observer. */
 typedef struct {
     int32_t ticks_since_sample;
     int32_t spare;
     sk_hinf_vector estimate;
-    sk_vec3 feedforward; /* [N m] */
-    sk_vec3 feedback;    /* [N m] */
+    sk_vec3 feedforward;                    /* [N m] */
+    sk_vec3 feedback;                       /* [N m] */
+    sk_hinf_vector work[SK_HINF_MAX_ORDER]; /* scratch, kept off the stack */
 } sk_nonlinear_hinf_state;
 
 #endif
