@@ -1,6 +1,6 @@
 """The tables of a bundle's interface document."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +15,7 @@ class Section:
     title: str
     text: str
     headings: tuple[str, ...]
-    rows: list[tuple[object, ...]]
+    rows: Sequence[tuple[object, ...]]
 
 
 def struct_sections(names: Iterable[str], precision: Precision) -> list[Section]:
@@ -48,7 +48,7 @@ def _enum_section(name: str, declaration: Declaration) -> Section:
         refusal = member.removeprefix("SK_REFUSED_").lower().replace("_", "-")
         return declaration.notes[member].text or REASONS.get(refusal, "")
 
-    rows: list[tuple[object, ...]] = [
+    rows = [
         (value, f"`{member}`", meaning(member))
         for member, value in declaration.values.items()
         if not member.endswith("_COUNT")
