@@ -16,23 +16,23 @@ FUZZ_INPUTS = $(FUZZ_FLIGHT) $(wildcard c_core/flight/*.h c_core/flight/*/*.h c_
 FUZZ_COMPILE = $(FUZZ_CC) -std=c99 -O2 -g -ffp-contract=off -fsanitize=fuzzer,address,undefined \
     -fno-sanitize-recover=all -fsanitize-coverage-ignorelist=c_core/fuzz/unwatched.txt \
     -fsanitize-ignorelist=c_core/fuzz/unchecked.txt $(if $(filter single,$*),-DSK_SINGLE)
-FUZZ_OPTIONS = -max_len=32768 -timeout=60 -verbosity=0 -print_final_stats=1
+
+# Runs each fuzzer on the corpus $(1) with the options $(2). Its whole log is shown only if it finds something.
+FUZZ_EACH = @for fuzzer in $(FUZZERS); do \
+    echo "Fuzzing $$fuzzer"; at=$(FUZZ_DIR)/$$fuzzer; mkdir -p $(1)/$$fuzzer; \
+    $$at -max_len=32768 -timeout=60 -artifact_prefix=$$at- $(2) $(1)/$$fuzzer $(FUZZ_DIR)/seeds/$$fuzzer 2> $$at.log \
+        || { tail -n 80 $$at.log; exit 1; }; \
+    grep -w DONE $$at.log; done
 
 .PHONY: fuzz fuzz-short fuzz-seeds
 
 fuzz: $(FUZZERS:%=$(FUZZ_DIR)/%) fuzz-seeds
-	for fuzzer in $(FUZZERS); do \
-	    echo "Fuzzing $$fuzzer" && mkdir -p $(FUZZ_DIR)/corpus/$$fuzzer && \
-	    $(FUZZ_DIR)/$$fuzzer $(FUZZ_OPTIONS) -artifact_prefix=$(FUZZ_DIR)/$$fuzzer- \
-	        -max_total_time=$$((($(FUZZ_SECONDS) + 1) / 2)) $(FUZZ_DIR)/corpus/$$fuzzer $(FUZZ_DIR)/seeds/$$fuzzer || exit 1; \
-	done
+	$(call FUZZ_EACH,$(FUZZ_DIR)/corpus,-max_total_time=$$((($(FUZZ_SECONDS) + 1) / 2)))
 
+# Hints from comparisons hold addresses, which differ from run to run.
 fuzz-short: $(FUZZERS:%=$(FUZZ_DIR)/%) fuzz-seeds
-	for fuzzer in $(FUZZERS); do \
-	    echo "Fuzzing $$fuzzer" && rm -rf $(FUZZ_DIR)/short && mkdir $(FUZZ_DIR)/short && \
-	    $(FUZZ_DIR)/$$fuzzer $(FUZZ_OPTIONS) -artifact_prefix=$(FUZZ_DIR)/$$fuzzer- \
-	        -seed=1 -runs=$(FUZZ_RUNS) $(FUZZ_DIR)/short $(FUZZ_DIR)/seeds/$$fuzzer || exit 1; \
-	done
+	rm -rf $(FUZZ_DIR)/short
+	$(call FUZZ_EACH,$(FUZZ_DIR)/short,-seed=1 -runs=$(FUZZ_RUNS) -use_cmp=0 -reload=0)
 
 fuzz-seeds:
 	$(PYTHON) tests/fuzz_seeds.py $(FUZZ_DIR)/seeds
