@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sil.campaigns import CampaignResult as CampaignResult
+    from sil.campaigns import Comparison as Comparison
     from sil.campaigns import campaign as campaign
+    from sil.campaigns import compare as compare
     from sil.campaigns import replay as replay
     from sil.requirements import Verdict as Verdict
     from sil.run_result import RunResult as RunResult
@@ -17,10 +19,12 @@ if TYPE_CHECKING:
 # Imported on first use, so that the command line starts quickly.
 _HOMES = {
     "CampaignResult": "sil.campaigns",
+    "Comparison": "sil.campaigns",
     "RunResult": "sil.run_result",
     "Scenario": "sil.scenarios.scenario",
     "Verdict": "sil.requirements",
     "campaign": "sil.campaigns",
+    "compare": "sil.campaigns",
     "examples": "sil.scenarios.shipped",
     "load": "sil.scenarios.loading",
     "replay": "sil.campaigns",

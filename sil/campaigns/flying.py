@@ -1,0 +1,77 @@
+"""From run numbers to rows: the work of one thread, or of one worker on another machine."""
+
+import threading
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from ground.model.paths import quantity_at
+from ground.synthesis import Design
+from sil.campaigns.batches import Batch
+from sil.requirements import envelope_of, evidence_of, judge_run
+from sil.scenarios.dispersions import columns_of
+from sil.scenarios.scenario import Scenario
+from sil.simulation.batch import Simulation
+from sil.simulation.metrics import metric_units, metrics_of
+
+_BATCH_BYTES = 48 << 20
+# What one run takes while it flies, its ledger aside.
+_RUN_BYTES = 48 << 10
+_OWN_ENVIRONMENT_BYTES = 1 << 20
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """All that decides a campaign's rows."""
+
+    scenario: Scenario
+    design: Design
+    seed: int
+
+
+class Flier:
+    """Flies any of a job's runs. Threads may share one."""
+
+    def __init__(self, job: Job, width: int | None = None) -> None:
+        self.job, self.width = job, width
+        self._simulation = Simulation(job.scenario, job.design.table, job.seed, dispersed=True)
+        draw_units = {
+            name: _draw_unit(job.scenario, path)
+            for path, values in self._simulation.draw(np.zeros(1, int)).items()
+            for name in columns_of(path, values)
+        }
+        no_evidence = {each.column: np.full(1, np.inf) for each in job.scenario.requirements}
+        evidence_units = {each.column: each.unit for each in judge_run(job.scenario, no_evidence)}
+        self.units = {"run": "", "status": ""} | draw_units | metric_units(job.scenario) | evidence_units
+
+    @property
+    def most_runs(self) -> int:
+        """In a batch, so that its memory stays small."""
+        own_environment = any(path.startswith(("orbit.", "environment.")) for path in self.job.scenario.dispersions)
+        ledger = 8 * int(self._simulation.setup["criteria"]["ledger_size"])
+        return _BATCH_BYTES // (_RUN_BYTES + ledger + own_environment * _OWN_ENVIRONMENT_BYTES) or 1
+
+    def fly(self, runs: range, cancel: threading.Event | None = None) -> Batch:
+        """Once `cancel` is set the rows are cut short, and must be thrown away."""
+        started, scenario = time.perf_counter(), self.job.scenario
+        numbers = np.arange(runs.start, runs.stop)
+        flown = self._simulation.fly(numbers, width=self.width, cancel=cancel)
+        if flown.error is not None:
+            raise flown.error
+        metrics = metrics_of(scenario, flown.runs)
+        columns = {"run": numbers, "status": np.where(flown.diverged, "diverged", "ok")}
+        for path, values in flown.draws.items():
+            columns |= columns_of(path, values)
+        columns |= metrics | evidence_of(scenario, flown.runs, metrics)
+        # A view would keep the whole of the loop's records alive.
+        columns = {name: values.copy() for name, values in columns.items()}
+        return Batch(runs, columns, envelope_of(scenario, flown), time.perf_counter() - started)
+
+
+def _draw_unit(scenario: Scenario, path: str) -> str:
+    quantity = quantity_at(scenario.simulated, path)
+    if quantity is None:
+        return ""
+    # A direction is dispersed by angles.
+    return "rad" if quantity.nonzero_rows and not quantity.unit else quantity.unit
