@@ -9,7 +9,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ground.version import VERSION
 from sil.campaigns.result import CampaignResult, column_of
 from sil.folder import FORMAT
 from sil.report import ResultView
@@ -99,7 +98,7 @@ class Comparison(ResultView):
             "format": FORMAT,
             "kind": self.kind,
             "name": self.name,
-            "slewkit": VERSION,
+            "slewkit": self.campaigns[self.baseline].version,
             "seed": self.seed,
             "runs": self.runs,
             "passed": self.passed,

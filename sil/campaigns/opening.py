@@ -27,7 +27,7 @@ def open_campaign(folder: str | os.PathLike[str]) -> CampaignResult:
     if not (folder / RUNS_FILE).exists():
         raise refusal(folder, f"holds a campaign that has not finished. {_UNFINISHED}")
     job = store.read_job(folder, manifest)
-    return judged(job, store.read_rows(folder, job.scenario), folder)
+    return judged(job, store.read_rows(folder, job.scenario), folder, manifest["slewkit"])
 
 
 def open_comparison(folder: str | os.PathLike[str]) -> Comparison:

@@ -22,7 +22,7 @@ class CampaignResult(ResultView):
     The columns are `run`, `status` ("ok" or "diverged"), those named in `draws` and in `metrics`, and the evidence
     from which the verdicts in `requirements` follow. `envelopes` has the percentiles over time of
     `pointing_error`, `rate` and each requirement's signal (by its column).
-    `folder` is where the results are kept, if anywhere.
+    `folder` is where the results are kept, if anywhere, and `version` that of the Slewkit that flew them.
     """
 
     kind: ClassVar[str] = "campaign"
@@ -38,6 +38,7 @@ class CampaignResult(ResultView):
     metrics: tuple[str, ...] = field(repr=False)
     envelopes: dict[str, Band] = field(repr=False)
     folder: Path | None
+    version: str = field(repr=False)
 
     def __getitem__(self, name: str) -> np.ndarray:
         return column_of(self.columns, name)
@@ -59,6 +60,7 @@ class CampaignResult(ResultView):
     def summary(self) -> dict[str, Any]:
         return {
             **summary_head(self.kind, self.scenario, self.design, self.seed),
+            "slewkit": self.version,
             "runs": self.runs,
             "diverged": self.diverged,
             "passed": self.passed,

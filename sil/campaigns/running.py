@@ -11,15 +11,16 @@ from c_core.binding import Precision
 from fsw.table import TableSource
 from ground.files.writing import write_atomically
 from ground.problems import InputError, Problem
+from ground.version import VERSION
 from sil.campaigns.batches import Batch, Planner
 from sil.campaigns.claims import JUNIT_FILE
 from sil.campaigns.cluster import cluster
 from sil.campaigns.flying import Flier, Job
-from sil.campaigns.inputs import read_certificates
 from sil.campaigns.progress import showing
 from sil.campaigns.result import CampaignResult
 from sil.campaigns.store import FolderStore, MemoryStore, Rows
 from sil.campaigns.workers import Workers, fly_planned, threads
+from sil.certificates import read_certificates
 from sil.folder import write_summary
 from sil.gains import design_to_fly
 from sil.report import REPORT_FILE, write_report
@@ -129,7 +130,7 @@ def complete(
     return result
 
 
-def judged(job: Job, rows: Rows, folder: Path | None) -> CampaignResult:
+def judged(job: Job, rows: Rows, folder: Path | None, version: str = VERSION) -> CampaignResult:
     scenario, (columns, units, envelope) = job.scenario, rows
     return CampaignResult(
         scenario=scenario,
@@ -143,6 +144,7 @@ def judged(job: Job, rows: Rows, folder: Path | None) -> CampaignResult:
         metrics=tuple(name for name in metric_units(scenario) if name in units),
         envelopes=envelope.bands(),
         folder=folder,
+        version=version,
     )
 
 

@@ -20,8 +20,9 @@ from sil.campaigns import claims
 from sil.campaigns.batches import Batch
 from sil.campaigns.claims import refusal
 from sil.campaigns.flying import Flier, Job
-from sil.campaigns.inputs import CERTIFICATES_FILE, certificates_json, files_of, job_in
+from sil.campaigns.inputs import files_of, job_in
 from sil.campaigns.rows import RUNS_FILE, StoredRows, write_rows
+from sil.certificates import CERTIFICATES_FILE, certificates_json
 from sil.folder import TABLE_FILE, arrow_table
 from sil.requirements import Envelope
 from sil.scenarios.saving import SCENARIO_FILE
