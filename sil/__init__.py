@@ -4,6 +4,9 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from sil.board.bundle import export as export
+    from sil.board.loop import pil as pil
+    from sil.board.result import PilResult as PilResult
     from sil.campaigns import CampaignResult as CampaignResult
     from sil.campaigns import Comparison as Comparison
     from sil.campaigns import campaign as campaign
@@ -20,13 +23,16 @@ if TYPE_CHECKING:
 _HOMES = {
     "CampaignResult": "sil.campaigns",
     "Comparison": "sil.campaigns",
+    "PilResult": "sil.board.result",
     "RunResult": "sil.run_result",
     "Scenario": "sil.scenarios.scenario",
     "Verdict": "sil.requirements",
     "campaign": "sil.campaigns",
     "compare": "sil.campaigns",
     "examples": "sil.scenarios.shipped",
+    "export": "sil.board.bundle",
     "load": "sil.scenarios.loading",
+    "pil": "sil.board.loop",
     "replay": "sil.campaigns",
     "run": "sil.single",
 }

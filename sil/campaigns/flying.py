@@ -9,7 +9,7 @@ import numpy as np
 from ground.model.paths import quantity_at
 from ground.synthesis import Design
 from sil.campaigns.batches import Batch
-from sil.requirements import envelope_of, evidence_of, judge_run
+from sil.requirements import envelope_of, evidence_of, evidence_units
 from sil.scenarios.dispersions import columns_of
 from sil.scenarios.scenario import Scenario
 from sil.simulation.batch import Simulation
@@ -41,9 +41,7 @@ class Flier:
             for path, values in self._simulation.draw(np.zeros(1, int)).items()
             for name in columns_of(path, values)
         }
-        no_evidence = {each.column: np.full(1, np.inf) for each in job.scenario.requirements}
-        evidence_units = {each.column: each.unit for each in judge_run(job.scenario, no_evidence)}
-        self.units = {"run": "", "status": ""} | draw_units | metric_units(job.scenario) | evidence_units
+        self.units = {"run": "", "status": ""} | draw_units | metric_units(job.scenario) | evidence_units(job.scenario)
 
     @property
     def most_runs(self) -> int:
