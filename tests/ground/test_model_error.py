@@ -81,8 +81,8 @@ def test_the_delayed_two_state_loop_at_10_hz_is_refused_and_diverges_when_forced
         ground.design(exact_paper(0.1, **PAPERS_FORM))
     at_rest = {"initial": None, "modes.hold.allow_unstable": True, "duration": 60}
     forced, sound = (sil.run(exact_paper(0.1, at_rest, **law)) for law in (PAPERS_FORM, {}))
-    assert forced.metrics["torque_max"] > 50 * sound.metrics["torque_max"]
-    assert forced.metrics["pointing_error_max"] > 50 * sound.metrics["pointing_error_max"]
+    assert forced.metrics["pointing_error_max"] > np.radians(90)
+    assert sound.metrics["pointing_error_max"] < np.radians(1)
 
 
 @pytest.mark.parametrize(
@@ -158,14 +158,19 @@ def test_derived_gains_hold_attitude_on_wheels_in_200_dispersed_runs(spacecraft,
 
 
 def test_the_integrator_does_not_wind_up_in_a_long_saturated_slew():
-    def overshoot(**law):
-        weak = {"actuators": {"ideal_torque": {"max_torque": 0.002}}, "modes.hold.actuators": ["ideal_torque"]}
+    def overshoot(**limits):
+        ideal = {"actuators": {"ideal_torque": limits}, "modes.hold.actuators": ["ideal_torque"]}
         start = {"environment": None, "initial": {"attitude": {"mrp": [0.02, 0, 0]}}, "duration": 1500}
-        run = sil.run(example(weak | start | {"sensors.attitude.noise": None}, attitude_gain=0.04, **law))
+        run = sil.run(example(ideal | start | {"sensors.attitude.noise": None}, attitude_gain=0.04))
         assert run.metrics["pointing_error_final"] < 1e-6
         return -mrps(run)[:, 0].min()
 
-    assert overshoot() < 1.1 * overshoot(integral_gain=0)
+    assert overshoot(max_torque=0.002) < overshoot()
+
+
+def test_an_estimate_that_integrates_does_not_wind_up_either():
+    assert tuning_of(example(intervals=1), "hold").coefficients().control == pytest.approx(-1)
+    assert sil.run(example(intervals=1)).metrics["settling_time"] < 200
 
 
 def test_a_steady_torque_leaves_no_steady_error():

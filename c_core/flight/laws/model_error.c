@@ -25,8 +25,8 @@ static void move_to_shadow_set(sk_model_error_state *state)
 {
     const sk_vec3 mrp = state->mrp;
     const real inverse_square = 1 / sk_dot(mrp, mrp);
-    sk_vec3 *const carried[] = {&state->mrp_rate, &state->bias, &state->integral, &state->model_error};
-    for (int32_t i = 0; i < 4; i++) {
+    sk_vec3 *const carried[] = {&state->mrp_rate, &state->bias, &state->integral, &state->model_error, &state->unmet};
+    for (int32_t i = 0; i < 5; i++) {
         const sk_vec3 v = *carried[i];
         *carried[i] = sk_scale(-inverse_square, sk_add_scaled(v, -2 * inverse_square * sk_dot(mrp, v), mrp));
     }
@@ -69,16 +69,16 @@ static inline void finish_last_tick(const sk_model_error_gains *gains, sk_model_
                                     const sk_law_input *input, sk_vec3 demanded)
 {
     const sk_vec3 excess = sk_sub(demanded, input->applied_torque);
-    sk_vec3 unmet = SK_ZERO;
+    state->unmet = SK_ZERO;
     if (sk_dot(excess, excess) > MODEL_ERROR_SATURATED * MODEL_ERROR_SATURATED * sk_dot(demanded, demanded)) {
         const sk_mat3 inverse_inertia = sk_inverse_transposed(input->inertia);
-        unmet = to_mrp_rate(state->mrp, sk_apply(&inverse_inertia, excess));
+        state->unmet = to_mrp_rate(state->mrp, sk_apply(&inverse_inertia, excess));
     }
-    if (sk_dot(unmet, state->mrp) >= 0) {
+    if (sk_dot(state->unmet, state->mrp) >= 0) {
         state->integral = sk_add_scaled(state->integral, input->period, state->mrp);
     }
     if (gains->filter_states != 0) {
-        predict_mrp(gains, state, sk_sub(state->drive, unmet));
+        predict_mrp(gains, state, sk_sub(state->drive, state->unmet));
     }
 }
 
@@ -141,7 +141,9 @@ void sk_model_error_step(const sk_model_error_gains *gains, sk_model_error_state
     const sk_vec3 nominal = sk_scale(-gains->integral_gain, state->integral);
     const sk_vec3 corrected_late = sk_sub(nominal, state->model_error);
     const sk_vec3 from_state = sk_add_scaled(sk_scale(a[0], state->mrp), a[1], state->mrp_rate);
-    state->model_error = sk_add_scaled(sk_add_scaled(from_state, a[2], corrected_late), a[3], measured);
+    /* Each estimate builds on the last, so it too would wind up on control that was never given. */
+    const sk_vec3 given = sk_sub(corrected_late, state->unmet);
+    state->model_error = sk_add_scaled(sk_add_scaled(from_state, a[2], given), a[3], measured);
     const sk_vec3 control = gains->delayed != 0 ? corrected_late : sk_sub(nominal, state->model_error);
     /* With no bias state, the filter's model needs the model error from outside. */
     state->drive = gains->filter_states == 2 ? sk_add(control, state->model_error) : control;

@@ -28,6 +28,7 @@ typedef struct {
     sk_vec3 integral;    /* [s] */
     sk_vec3 model_error; /* [1/s^2] the latest estimate */
     sk_vec3 drive;       /* [1/s^2] the filter's input, if the actuators meet the demand */
+    sk_vec3 unmet;       /* [1/s^2] the part of the last demand that they did not meet */
     sk_mat3 covariance;
     int32_t sample_age; /* [ticks] */
 } sk_model_error_state;

@@ -25,7 +25,7 @@ class ModelError(Law):
         super().__init__(gains)
         self.filtered = np.zeros((3, 3))  # Rows σ, σ' and bias; a column for each axis.
         self.covariance = np.diag(gains.initial_variance)
-        self.integral = self.model_error = self.drive = self.torque = np.zeros(3)
+        self.integral = self.model_error = self.drive = self.shortfall = self.torque = np.zeros(3)
         self.sample_age = 0
 
     @staticmethod
@@ -49,7 +49,8 @@ class ModelError(Law):
 
         mrp, mrp_rate, _ = self.filtered
         nominal, previous = -gains.integral_gain * self.integral, self.model_error  # (40b)
-        self.model_error = gains.coefficients @ np.array([mrp, mrp_rate, nominal - previous, measured])  # (50)
+        achieved = nominal - previous + self.shortfall
+        self.model_error = gains.coefficients @ np.array([mrp, mrp_rate, achieved, measured])  # (50)
         control = nominal - (previous if gains.delayed else self.model_error)  # (40a)
         self.drive = control + self.model_error if gains.filter_states == 2 else control  # (39a)
 
@@ -65,11 +66,11 @@ class ModelError(Law):
         """Over the last tick, under the torque that the actuators gave."""
         gains, mrp, lost = self.gains, self.filtered[0], given.applied_torque - self.torque
         saturated = norm(lost) > _SATURATED * norm(self.torque)
-        shortfall = saturated * _kinematics(mrp) @ np.linalg.solve(given.inertia, lost)
-        if shortfall @ mrp <= 0:
+        self.shortfall = saturated * _kinematics(mrp) @ np.linalg.solve(given.inertia, lost)
+        if self.shortfall @ mrp <= 0:
             self.integral = self.integral + given.period * mrp
         if gains.filter_states:
-            self.filtered = gains.transition @ self.filtered + np.outer(gains.input, self.drive + shortfall)
+            self.filtered = gains.transition @ self.filtered + np.outer(gains.input, self.drive + self.shortfall)
             self.covariance = gains.transition @ self.covariance @ gains.transition.T + gains.process_covariance
             self.sample_age += 1
 
@@ -86,4 +87,4 @@ class ModelError(Law):
         shadow = -mrp / (mrp @ mrp)
         carry = _kinematics(shadow) @ np.linalg.inv(_kinematics(mrp))
         self.filtered = np.vstack([shadow, self.filtered[1:] @ carry.T])
-        self.integral, self.model_error = carry @ self.integral, carry @ self.model_error
+        self.integral, self.model_error, self.shortfall = [self.integral, self.model_error, self.shortfall] @ carry.T
