@@ -8,6 +8,7 @@ from ground.files.writing import write_atomically
 
 if TYPE_CHECKING:
     import pandas as pd
+    import plotly.graph_objects as go
 
 REPORT_FILE = "report.html"
 
@@ -30,6 +31,17 @@ class ResultView:
     def save_report(self, path: str | os.PathLike[str]) -> None:
         """Writes the report alone."""
         write_report(self, path)
+
+    def plot(self, *names: str) -> "go.Figure":
+        """A Plotly figure of the named columns, or of the main ones. A notebook shows it; elsewhere call `.show()`."""
+        from sil.report.page import plotly_figure
+
+        return plotly_figure(self, names)
+
+    def _repr_html_(self) -> str:
+        from sil.report.page import notebook_html
+
+        return notebook_html(self)
 
     def to_pandas(self) -> "pd.DataFrame":
         """The columns in SI, with their units in `attrs["units"]`."""
