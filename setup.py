@@ -6,11 +6,13 @@ from pathlib import Path
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
+ROOT = Path(__file__).resolve().parent
+
 
 class BuildCore(build_ext):
     def build_extensions(self) -> None:
-        build = runpy.run_path(str(Path(__file__).parent / "c_core" / "build.py"))["build"]
-        build(Path(self.get_ext_fullpath("c_core._double")).parent, Path(self.build_temp).resolve())
+        build = runpy.run_path(str(ROOT / "c_core" / "build.py"))["build"]
+        build(Path(self.get_ext_fullpath("c_core._double")).parent, ROOT / "build" / "core")
 
 
 setup(

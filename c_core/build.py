@@ -19,8 +19,10 @@ import cffi
 
 CORE = Path(__file__).resolve().parent
 # No contraction and no fast-math: results are the same bits on every machine and at every width.
-FLAGS = ["-std=gnu11", "-O3", "-g", "-fPIC", "-fvisibility=hidden", "-ffp-contract=off", "-fno-math-errno"]
+FLAGS = ["-std=gnu11", "-O3", "-g1", "-fPIC", "-fvisibility=hidden", "-ffp-contract=off", "-fno-math-errno"]
 FLAGS += ["-fno-strict-aliasing", "-fno-tree-slp-vectorize"]
+# Its loops run over a few devices; vectorised, they spend longer shuffling than computing.
+FLIGHT_FLAGS = ["-O2", "-fno-tree-vectorize"]
 X86_WIDTHS = {4: ["-mavx2"], 8: ["-mavx512f", "-mavx512dq", "-mavx512vl"]}
 HEADERS = {
     "double": ["loop/pilot.h", "flight/field.h", "loop/loop.h", "plant/orbit.h"],
@@ -72,7 +74,7 @@ def _units(precision: str, scratch: Path) -> list[tuple[Path, list[str]]]:
     flight.write_text(_includes([*flight_sources(), CORE / "loop/pilot.c"]))
     binding = _write_binding(precision, defines, scratch)
     units = [
-        (flight, defines),
+        (flight, [*defines, *FLIGHT_FLAGS]),
         (binding, [*defines, "-O1", "-fvisibility=default", f"-I{sysconfig.get_paths()['include']}"]),
     ]
     if precision == "double":

@@ -30,7 +30,7 @@ def summary_head(kind: str, scenario: Scenario, design: Design, seed: int) -> di
 def check_free(folder: Path, kind: str) -> None:
     """Results may replace earlier ones of their kind, and nothing else."""
     try:
-        if not folder.exists() or (folder.is_dir() and not any(folder.iterdir())):
+        if not folder.exists() or (folder.is_dir() and all(each.match(".*.part") for each in folder.iterdir())):
             nearest = next(parent for parent in folder.absolute().parents if parent.exists())
             if nearest.is_dir():
                 return

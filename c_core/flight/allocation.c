@@ -57,8 +57,8 @@ static inline uint32_t share_among_wheels(const sk_wheel_settings *wheels, const
 
 /* The other wheels take over from the blocked ones. Where they cannot, the direction is lost rather than all control.
  */
-static void avoid_blocked_wheels(const sk_wheel_settings *wheels, const real *speed, sk_vec3 torque, const real *direct,
-                                 uint32_t without, real *shares)
+static SK_SELDOM void avoid_blocked_wheels(const sk_wheel_settings *wheels, const real *speed, sk_vec3 torque,
+                                           const real *direct, uint32_t without, real *shares)
 {
     sk_vec3 map[SK_MAX_WHEELS];
     for (int32_t pass = 0; pass < SK_MAX_WHEELS && sk_invert_axes(wheels->axis, wheels->count, without, map) == 3;
@@ -76,7 +76,7 @@ static void avoid_blocked_wheels(const sk_wheel_settings *wheels, const real *sp
 
 /* Spare wheels can relieve a saturated one. Clipping shows how: the part of the clipped torques that cancels among the
  * wheels is kept, and the demand is scaled to fit beside it. Returns the factor, and falls back on plain scaling. */
-static real fit_with_relief(const sk_wheel_settings *wheels, const sk_vec3 *map, real *shares)
+static SK_SELDOM real fit_with_relief(const sk_wheel_settings *wheels, const sk_vec3 *map, real *shares)
 {
     real relief[SK_MAX_WHEELS];
     real plain = 1;
@@ -151,8 +151,8 @@ static real plan_pulses(const sk_table *table, const sk_maps *maps, sk_vec3 impu
 }
 
 /* Torque that does not fit the period is dropped. An impulse, and any pulse below the minimum, stays owed. */
-static sk_vec3 drive_thrusters(const sk_table *table, const sk_maps *maps, sk_vec3 *owed, sk_vec3 torque,
-                               sk_vec3 impulse, real *on_time)
+static SK_SELDOM sk_vec3 drive_thrusters(const sk_table *table, const sk_maps *maps, sk_vec3 *owed, sk_vec3 torque,
+                                         sk_vec3 impulse, real *on_time)
 {
     const sk_thruster_settings *thrusters = &table->thrusters;
     const real period = table->flight.period;

@@ -3,7 +3,7 @@
 #include "algebra.h"
 #include "events.h"
 
-static void forget_lost_sensors(sk_estimator *estimator, uint32_t lost, sk_estimate *estimate)
+static SK_SELDOM void forget_lost_sensors(sk_estimator *estimator, uint32_t lost, sk_estimate *estimate)
 {
     if ((lost & sk_bit(SK_SENSOR_ATTITUDE)) != 0) {
         estimator->held &= ~(uint32_t)SK_KNOWN_ATTITUDE;

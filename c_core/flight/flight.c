@@ -44,7 +44,7 @@ static inline uint32_t perceive(const sk_table *table, sk_state *state, const sk
     return usable;
 }
 
-static void clear_law(sk_state *state)
+static SK_SELDOM void clear_law(sk_state *state)
 {
     sk_clear(&state->law, sizeof state->law);
     sk_clear(&state->status.demand, sizeof state->status.demand);

@@ -52,7 +52,7 @@ static sk_quat blend(const real *from, const real *to, real step, real from_slop
 }
 
 /* A cubic Hermite spline through the quaternion's components. Outside the table the nearer end holds. */
-static moving_frame ephemeris_frame(const sk_ephemeris *ephemeris, int64_t time)
+static SK_SELDOM moving_frame ephemeris_frame(const sk_ephemeris *ephemeris, int64_t time)
 {
     const int32_t last = ephemeris->count - 1;
     if (time < sk_nanoseconds(ephemeris->time[0]) || time >= sk_nanoseconds(ephemeris->time[last])) {

@@ -63,7 +63,8 @@ static inline int32_t fault_of(const sk_monitor *monitor, sk_sensor_health *heal
     return health->repeats >= monitor->stuck_samples ? SK_EVENT_STUCK : 0;
 }
 
-static void note_silence(const sk_monitor *monitor, sk_sensor_health *health, sk_status *status, int32_t sensor)
+static SK_SELDOM void note_silence(const sk_monitor *monitor, sk_sensor_health *health, sk_status *status,
+                                   int32_t sensor)
 {
     health->age += health->age < monitor->timeout;
     if (health->age < monitor->timeout) {
@@ -76,7 +77,8 @@ static void note_silence(const sk_monitor *monitor, sk_sensor_health *health, sk
     }
 }
 
-static void note_good_sample(const sk_monitor *monitor, sk_sensor_health *health, sk_status *status, int32_t sensor)
+static SK_SELDOM void note_good_sample(const sk_monitor *monitor, sk_sensor_health *health, sk_status *status,
+                                       int32_t sensor)
 {
     if (++health->good_run >= monitor->recovery) {
         status->failed[SK_GROUP_SENSORS] &= ~sk_bit(sensor);

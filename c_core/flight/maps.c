@@ -89,7 +89,7 @@ static bool choose_firings(const sk_thruster_settings *thrusters, uint32_t witho
     return spans;
 }
 
-static void build_maps(const sk_table *table, sk_maps *maps, const sk_status *status)
+static SK_SELDOM void build_maps(const sk_table *table, sk_maps *maps, const sk_status *status)
 {
     uint32_t *without = maps->built_without;
     for (int32_t group = 0; group < SK_GROUP_COUNT; group++) {

@@ -158,8 +158,8 @@ static bool use_sighting(const sk_estimator_settings *tuning, sk_mekf *filter, s
     return sk_dot(sighting->body, expected) > 0 && accept(tuning, filter, estimate, &update);
 }
 
-static void start_at(const sk_estimator_settings *tuning, sk_mekf *filter, sk_status *status, sk_quat attitude,
-                     sk_vec3 variance)
+static SK_SELDOM void start_at(const sk_estimator_settings *tuning, sk_mekf *filter, sk_status *status,
+                               sk_quat attitude, sk_vec3 variance)
 {
     const real bias = tuning->bias_variance;
     sk_clear(filter, sizeof *filter);
@@ -178,8 +178,8 @@ static sk_quat triad(sk_vec3 first, sk_vec3 second)
 }
 
 /* Pairs the sighting with the held one, which may be the same sensor's from minutes ago. */
-static void try_start(const sk_estimator_settings *tuning, sk_mekf *filter, sk_status *status,
-                      const sk_sighting *sighting)
+static SK_SELDOM void try_start(const sk_estimator_settings *tuning, sk_mekf *filter, sk_status *status,
+                                const sk_sighting *sighting)
 {
     const sk_sighting held = filter->held;
     const sk_vec3 modelled = sk_cross(sighting->inertial, held.inertial);
@@ -198,7 +198,7 @@ static void try_start(const sk_estimator_settings *tuning, sk_mekf *filter, sk_s
     }
 }
 
-void sk_mekf_stop(sk_mekf *filter, sk_status *status)
+SK_SELDOM void sk_mekf_stop(sk_mekf *filter, sk_status *status)
 {
     if (filter->running) {
         sk_report(status, SK_EVENT_FILTER_LOST, 0);

@@ -4,7 +4,7 @@
 #include "events.h"
 #include "guidance.h"
 
-void sk_enter_mode(const sk_table *table, sk_state *state, int32_t index)
+SK_SELDOM void sk_enter_mode(const sk_table *table, sk_state *state, int32_t index)
 {
     sk_clear(&state->mode, sizeof state->mode);
     state->mode.entered = true;

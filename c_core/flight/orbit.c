@@ -17,8 +17,8 @@ static sk_vec3 gravity_at(const sk_orbit_settings *settings, sk_vec3 position)
                     (sk_vec3){common * position.x, common * position.y, (common + 2 * flattening) * position.z});
 }
 
-static void set_anchor(const sk_orbit_settings *settings, sk_orbit *orbit, int64_t time, sk_vec3 position,
-                       sk_vec3 velocity)
+static SK_SELDOM void set_anchor(const sk_orbit_settings *settings, sk_orbit *orbit, int64_t time, sk_vec3 position,
+                                 sk_vec3 velocity)
 {
     const real inverse_square = 1 / sk_dot(position, position);
     const real central = -settings->mu * inverse_square * sk_sqrt(inverse_square);
@@ -30,7 +30,7 @@ static void set_anchor(const sk_orbit_settings *settings, sk_orbit *orbit, int64
 }
 
 /* One step of the fourth-order Runge-Kutta-Nystrom method. */
-static void move_anchor(const sk_orbit_settings *settings, sk_orbit *orbit, int64_t nanoseconds)
+static SK_SELDOM void move_anchor(const sk_orbit_settings *settings, sk_orbit *orbit, int64_t nanoseconds)
 {
     const real step = sk_seconds(nanoseconds);
     const sk_path from = orbit->anchor;

@@ -14,6 +14,13 @@ typedef double real;
 #define SK_EPSILON 2.220446049250313e-16
 #endif
 
+/* For work that most ticks skip: kept out of line, it leaves the usual path short and its stack small. */
+#ifdef __GNUC__
+#define SK_SELDOM __attribute__((noinline))
+#else
+#define SK_SELDOM
+#endif
+
 /* A constant at the build's precision, so that the single build does no double arithmetic. */
 #define SK_R(constant) ((real)(constant))
 

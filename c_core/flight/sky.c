@@ -59,7 +59,8 @@ static sk_vec3 field_at(const sk_table *table, int64_t time, sk_vec3 position)
     return sk_rotate(earth, sk_earth_field(&table->field, sk_unrotate(earth, position)));
 }
 
-static void begin_span(const sk_table *table, sk_sky *sky, const sk_orbit *orbit, int64_t time, bool with_orbit)
+static SK_SELDOM void begin_span(const sk_table *table, sk_sky *sky, const sk_orbit *orbit, int64_t time,
+                                 bool with_orbit)
 {
     const real span = sk_seconds(SKY_SPAN);
     const sk_path *now = &orbit->now;
@@ -94,7 +95,7 @@ void sk_update_sky(const sk_table *table, sk_sky *sky, const sk_orbit *orbit, sk
     status->known |= SK_KNOWN_SUN;
 }
 
-sk_path sk_ground_site(const sk_sky_settings *settings, int64_t time)
+SK_SELDOM sk_path sk_ground_site(const sk_sky_settings *settings, int64_t time)
 {
     const sk_vec3 spin =
         sk_rotate(settings->earth, (sk_vec3){0, 0, 2 * SK_PI / sk_seconds(sk_nanoseconds(settings->day))});

@@ -6,7 +6,7 @@
 /* Counters stop here, above any limit that a table can set. */
 enum { FULL_COUNT = 1000000001 };
 
-static void condemn(sk_status *status, int32_t group, int32_t unit, int32_t kind)
+static SK_SELDOM void condemn(sk_status *status, int32_t group, int32_t unit, int32_t kind)
 {
     if ((sk_unusable(status, group) & sk_bit(unit)) == 0) {
         status->failed[group] |= sk_bit(unit);
@@ -24,7 +24,7 @@ static bool wheel_followed(const sk_table *table, const sk_watch *watch, int32_t
     return topped_out || sk_abs(gained - commanded) <= wheels->tolerance[wheel] + sk_abs(commanded) / 2;
 }
 
-static void check_wheels(const sk_table *table, sk_watch *watch, const sk_sensors *sensors, sk_status *status)
+static SK_SELDOM void check_wheels(const sk_table *table, sk_watch *watch, const sk_sensors *sensors, sk_status *status)
 {
     for (int32_t wheel = 0; wheel < table->wheels.count; wheel++) {
         if (watch->wheel_ticks > 0 && !wheel_followed(table, watch, wheel, sensors->wheel_speed[wheel])) {
@@ -48,8 +48,8 @@ static void check_rods(const sk_rod_settings *rods, sk_watch *watch, const sk_se
     }
 }
 
-static void check_thrusters(const sk_thruster_settings *thrusters, sk_watch *watch, const sk_sensors *sensors,
-                            sk_status *status)
+static SK_SELDOM void check_thrusters(const sk_thruster_settings *thrusters, sk_watch *watch, const sk_sensors *sensors,
+                                      sk_status *status)
 {
     for (int32_t thruster = 0; thruster < thrusters->count; thruster++) {
         if (sensors->open_time[thruster] > 0) {

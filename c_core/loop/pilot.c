@@ -20,7 +20,7 @@ static void narrow(void *narrow, const void *wide, size_t head, size_t end)
     }
 }
 
-static void step_in_single(const sk_table *table, sk_pilot_state *pilot, const void *wide_sensors, void *wide_commands)
+static void step(const sk_table *table, sk_pilot_state *pilot, const void *wide_sensors, void *wide_commands)
 {
     sk_sensors sensors;
     sk_commands commands;
@@ -31,13 +31,33 @@ static void step_in_single(const sk_table *table, sk_pilot_state *pilot, const v
     widen(pilot->wide_status, &pilot->state.status, offsetof(sk_status, offset),
           offsetof(sk_status, demand) + sizeof(sk_demand));
 }
+#else
+static void step(const sk_table *table, sk_pilot_state *pilot, const void *sensors, void *commands)
+{
+    sk_flight_step(table, &pilot->state, sensors, commands);
+}
 #endif
 
-void *sk_pilot(void)
+/* The same scalar step, inlined whole for each instruction set: the newer ones need fewer moves between registers. */
+#define PILOT(name, ...)                                                                                               \
+    static __attribute__((flatten, __VA_ARGS__)) void name(const void *table, void *pilot, const void *sensors,        \
+                                                           void *commands)                                             \
+    {                                                                                                                  \
+        step(table, pilot, sensors, commands);                                                                         \
+    }
+
+PILOT(portable_pilot, hot)
+#ifdef __x86_64__
+PILOT(avx2_pilot, hot, target("avx2"))
+PILOT(avx512_pilot, hot, target("avx512f,avx512dq,avx512vl"))
+#endif
+
+void *sk_pilot(int32_t widest_lanes)
 {
-#ifdef SK_SINGLE
-    return (void *)step_in_single;
+#ifdef __x86_64__
+    return (void *)(widest_lanes == 8 ? avx512_pilot : widest_lanes == 4 ? avx2_pilot : portable_pilot);
 #else
-    return (void *)sk_flight_step;
+    (void)widest_lanes;
+    return (void *)portable_pilot;
 #endif
 }

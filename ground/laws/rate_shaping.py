@@ -99,7 +99,7 @@ class RateShaping(Law):
         return min(
             (self.max_rate or UNLIMITED) / _MARGIN / peak_rate,
             within((self.max_torque or UNLIMITED) / _MARGIN, np.abs(torques).max()),
-            within(authority.torque / _MARGIN, np.linalg.norm(torques, axis=-1).max()),
+            within(min(authority.torque, UNLIMITED) / _MARGIN, np.linalg.norm(torques, axis=-1).max()),
             _MOMENTUM_SHARE * authority.momentum / np.linalg.norm(momentum, axis=-1).max(),
             _MOST_TRACKING_LAG / _TRACKING / context.lag,
         )

@@ -171,10 +171,8 @@ def _check_actuators(mission: Mission, key: str, mode: Mode) -> Iterator[Finding
     for device in dict.fromkeys(roles) if needs.three_axes else ():
         if device and not _spans(mission, device):
             geometry = "directions" if device == "thrusters" else "axes"
-            message = (
-                f"the {name} cannot act both ways about all three axes, as {key} demands. Add one, or turn them apart."
-            )
-            yield Finding(f"actuators.{name}.{geometry}", message)
+            message = f"the {device} cannot span all three axes, as {key} demands. Add one, or turn them apart."
+            yield Finding(f"actuators.{device}.{geometry}", message)
 
 
 def _spans(mission: Mission, name: str) -> bool:

@@ -66,6 +66,9 @@ def unit_factor(given: str, wanted: str, *, frequency: bool = False) -> float:
         power = dimension.pop("[orbit]")
         factor *= period**power
         dimension["[time]"] = dimension.get("[time]", 0) + power
+    if wanted == "N m s" and dimension.get("[angle]") == -1:
+        # Damping and friction are torques per rate.
+        dimension = {name: power for name, power in dimension.items() if name != "[angle]"}
     if frequency and dimension == {"[time]": -1}:
         return factor * (2 * math.pi if "hz" in given.lower() or "hertz" in given.lower() else 1)
     if dimension != wanted_dimension:

@@ -55,12 +55,10 @@ def validate(kind: type[M], source: Source, checks: Callable[[M], Iterable[Findi
             try:
                 model = kind.model_validate(data)
             except ValidationError as error:
-                for keys, found, meant in list(_faults(error, kind, data, source))[::-1]:
-                    if not any(
-                        _is_within(".".join(keys), earlier) or _is_within(earlier, ".".join(keys))
-                        for earlier in faulty
-                        if found.message.startswith("is missing") or not found.key
-                    ):
+                earlier = list(faulty)
+                for keys, found, meant in list(_faults(error, kind, data, source)):
+                    # Setting a key aside can leave its table incomplete, which is no news.
+                    if not any(_is_within(".".join(keys), key) or _is_within(key, ".".join(keys)) for key in earlier):
                         problems.append(found)
                     faulty += [_set_aside(data, keys), *meant]
                 data.setdefault("spacecraft", {"inertia": [1e6] * 3})

@@ -29,7 +29,7 @@ def monitors(mission: Mission) -> list[dict[str, Any]]:
         least, greatest = _plausible_norms(mission, name)
         sections[SENSORS[name]] = {
             "timeout": ticks(_MISSED_SAMPLES * max(sensor.period or 0, mission.period), mission),
-            "stuck_samples": _STUCK_SAMPLES if _never_repeats(name, sensor) else 0,
+            "stuck_samples": _stuck_samples(name, sensor),
             "recovery": _RECOVERY_SAMPLES,
             "least_norm": least,
             "greatest_norm": greatest,
@@ -51,9 +51,14 @@ def _plausible_norms(mission: Mission, name: str) -> tuple[float, float]:
     return least, greatest
 
 
-def _never_repeats(name: str, sensor: Any) -> bool:
+def _stuck_samples(name: str, sensor: Any) -> int:
+    # The spacecraft never stands still, and one old fix would put the on-board orbit kilometres out.
     if name == "gnss":
-        return True
+        return 1
+    return _STUCK_SAMPLES if _seldom_repeats(name, sensor) else 0
+
+
+def _seldom_repeats(name: str, sensor: Any) -> bool:
     if name == "gyro":
         noise = np.hypot(sensor.noise, np.divide(sensor.angle_random_walk, math.sqrt(sensor.period)))
     else:

@@ -18,8 +18,8 @@ from ground.problems import DesignError
 
 # [rad] The Moon and the planets move the Sun this far from a Kepler ellipse.
 SUN_MODEL_ERROR = 5e-5
-# [T] From interpolating the field, and from its change over a month or so.
-_LEAST_FIELD_ERROR = 5e-9
+# [T] From interpolating the field.
+_LEAST_FIELD_ERROR = 1e-9
 _ANOMALISTIC_YEAR = 365.259636 * 86400
 _OBLIQUITY = math.radians(23.43928)
 _ECCENTRICITY = 0.0167
@@ -63,7 +63,7 @@ def sky_section(mission: Mission) -> dict[str, Any]:
         or _watches_eclipse(mission)
     ):
         return {}
-    from ground.environment.frames import EARTH_RATE, earth_to_inertial, site_position
+    from ground.environment.frames import EARTH_RATE, site_position
     from ground.environment.sun import sun_position
 
     days = (mission.start - datetime(2000, 1, 1, 12, tzinfo=UTC)).total_seconds() / 86400
@@ -78,12 +78,21 @@ def sky_section(mission: Mission) -> dict[str, Any]:
         "present": 1,
         "day": pack_time(math.tau / EARTH_RATE),
         "year": pack_time(_ANOMALISTIC_YEAR),
-        "earth": rotations.from_axes(*earth_to_inertial(mission.start, np.zeros(1))[0].T),
+        "earth": rotations.from_axes(*_earth_at_epoch(mission).T),
         "ecliptic": rotations.multiply(at_sun, rotations.from_rotation_vector(np.array([0, 0, -true]))),
         "mean_anomaly": mean / math.tau,
         "eccentricity": _ECCENTRICITY,
         "site": site_position(site.latitude, site.longitude, site.altitude) if site else np.zeros(3),
     }
+
+
+def _earth_at_epoch(mission: Mission) -> np.ndarray:
+    """Earth-fixed to inertial. The dipole models turn about the inertial z axis, 0.2° from the true Earth's."""
+    from ground.environment.frames import earth_to_inertial
+
+    if mission.environment.magnetic_field.kind != "igrf" and "ground-site" not in mission.used_targets:
+        return np.eye(3)
+    return earth_to_inertial(mission.start, np.zeros(1))[0]
 
 
 def field_section(mission: Mission) -> dict[str, Any]:
@@ -116,16 +125,13 @@ def _gauss_coefficients(mission: Mission) -> tuple[float, np.ndarray]:
         return settings.gauss_model().radius, np.array(
             settings.gauss_model().at(mission.start, settings.gauss_degree())
         )
-    from ground.environment.frames import earth_to_inertial
-
     radius = settings.radius or EARTH_RADIUS
     if settings.kind == "aligned-dipole":
         moment = np.array([0, 0, (settings.strength or 0) / radius**3])
     else:
         turn = rotations.from_rotation_vector(np.array([0, 0, settings.phase or 0]))
         moment = rotations.rotate(turn, np.roll(np.array(settings.coefficients), -1))
-    # The dipoles turn about the inertial z axis, which is within a fifth of a degree of the Earth's.
-    g11, h11, g10 = moment @ earth_to_inertial(mission.start, np.zeros(1))[0]
+    g11, h11, g10 = moment @ _earth_at_epoch(mission)
     return radius, np.array([[[0, 0], [g10, g11]], [[0, 0], [0, h11]]])
 
 

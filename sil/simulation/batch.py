@@ -94,7 +94,7 @@ class Simulation:
         draws = self.draw(runs)
         values = Values(self.scenario.simulated, draws)
         lanes = _into_lanes(self._starts(runs, values), width)
-        pilot = pilot or CompiledPilot(self.table, len(lanes) * width)
+        pilot = pilot or CompiledPilot(self.table, len(lanes) * width, width)
         grid = Grid(self.scenario.simulated, values, self.setup, self._targets, self._shared_nodes)
         recorder = Recorder(self.scenario, self.setup, self.table) if log else None
         ports = np.zeros(len(lanes) * width, record_type("sk_port"))

@@ -28,18 +28,18 @@ class Pilot(Protocol):
 
 
 class CompiledPilot:
-    """The flight C, at the table's precision, for that many lanes. No Python runs between ticks."""
+    """The flight C, at the table's precision, for that many lanes of that width. No Python runs between ticks."""
 
-    def __init__(self, table: GainTable, lanes: int) -> None:
+    def __init__(self, table: GainTable, lanes: int, width: int) -> None:
         self._active, self._precision = table, table.precision
         self._lib = module(table.precision).lib
-        self.step = ffi.cast("sk_pilot_step", self._lib.sk_pilot())
+        self.step = ffi.cast("sk_pilot_step", self._lib.sk_pilot(width))
         self.table = pointer(table.record)
         self.states = np.zeros(lanes, record_type("sk_pilot_state", table.precision))
         self.stop = np.zeros((), np.int32)
         self.error: BaseException | None = None
-        for state in self._flight_states():
-            self._lib.sk_flight_reset(state)
+        self._lib.sk_flight_reset(self._at(self.states["state"][0, ...], "sk_state"))
+        self.states.view(np.uint8).reshape(lanes, -1)[1:] = self.states[:1].view(np.uint8)
 
     def obey(self, telecommand: np.ndarray) -> None:
         own = converted(telecommand, "sk_telecommand", self._precision)

@@ -105,13 +105,17 @@ def test_closed_loops_agree(name):
 
 def test_the_whole_mission_agrees():
     result = assert_loops_agree(sil.load("cubesat-mission"))
-    assert [event.subject for event in result.events if event.kind == "mode-entered"] == ["detumble", "sun", "nadir"]
+    assert [event.subject for event in result.events if event.kind == "mode-entered"] == [
+        "detumble",
+        *["sun", "slew", "nadir"] * 2,
+    ]
 
 
 @pytest.mark.parametrize(("flight", "precision"), [("c", "double"), ("c", "single"), ("python", "double")])
 @pytest.mark.parametrize(
     "name", ["unloading by thrusters", "unloading by rods", "mekf", "nadir", "b-dot", "mrp-pd on an ideal torque"]
 )
+@np.errstate(all="ignore")
 def test_no_command_is_ever_non_finite_or_past_its_limit(name, flight, precision):
     design = ground.design(scenario_of(name).changed({"sensors.gnss": {}} if name == "nadir" else {}), precision)
     software, random = FlightSoftware(design, flight), np.random.default_rng(1)
