@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from sil.campaigns import compare as compare
     from sil.campaigns import replay as replay
     from sil.requirements import Verdict as Verdict
+    from sil.results import open_results as open_results
     from sil.run_result import RunResult as RunResult
     from sil.scenarios.loading import load as load
     from sil.scenarios.scenario import Scenario as Scenario
@@ -32,6 +33,7 @@ _HOMES = {
     "examples": "sil.scenarios.shipped",
     "export": "sil.board.bundle",
     "load": "sil.scenarios.loading",
+    "open_results": "sil.results",
     "pil": "sil.board.loop",
     "replay": "sil.campaigns",
     "run": "sil.single",

@@ -106,7 +106,7 @@ def _matlab_value(value: Any) -> Any:
 def write_aem(result: "RunResult", path: Path) -> None:
     from ground.files.aem import AttitudeEphemeris, format_aem
 
-    if result.status != "ok":
+    if result.status == "diverged":
         message = "is not written: the run diverged, so its attitude means nothing. Convert it to CSV to see why."
         raise InputError(Problem(message, file=str(path)))
     ephemeris = AttitudeEphemeris(result.scenario.start, result["time"], result["true_q"], result["true_rate"])

@@ -3,7 +3,9 @@
 import json
 import os
 import warnings
+from collections.abc import Callable
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -71,7 +73,8 @@ def _open_run(folder: Path, summary: dict[str, Any]) -> RunResult:
     design = Design(read_table(folder / TABLE_FILE), read_certificates(folder))
     columns, units = _read_telemetry(folder / TELEMETRY_FILE)
     try:
-        return RunResult(
+        make = _with_board(summary["board"]) if "board" in summary else RunResult
+        return make(
             scenario=scenario,
             design=design,
             seed=summary["seed"],
@@ -87,6 +90,14 @@ def _open_run(folder: Path, summary: dict[str, Any]) -> RunResult:
         )
     except (ValueError, KeyError, TypeError, AttributeError):
         raise _refusal(folder / SUMMARY_FILE, f"is damaged. {_DAMAGED}") from None
+
+
+def _with_board(board: dict[str, Any]) -> Callable[..., RunResult]:
+    from sil.board.lockstep import Difference
+    from sil.board.result import BoardReport, PilResult
+
+    difference = board["first_difference"] and _record(Difference, board["first_difference"])
+    return partial(PilResult, board=_record(BoardReport, board | {"first_difference": difference}))
 
 
 def _numbers(values: dict[str, Any]) -> dict[str, float]:

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from sil.run_result import RunResult
 
 _MOST_FRAMES = 5000
-_BOX_RADIUS = 0.62
+_BOX_RADIUS = 0.72
 
 
 def attitude_view(result: "RunResult") -> AttitudeView:

@@ -44,7 +44,7 @@ def envelope_panel(result: "CampaignResult", name: str) -> Panel:
     panel, unit, clock = _band_axes(result, name, [band])
     for low, high, title, opacity in (
         (band.best, band.worst, "all runs", 0.14),
-        (band.percentile(5), band.percentile(95), "5 % to 95 %", 0.3),
+        (band.percentile(5), band.percentile(95), "5–95 %", 0.3),
     ):
         panel.traces.append(_area(clock.of(band.edges), unit.of(low), unit.of(high), title, faded(colour(0), opacity)))
     panel.traces += [
@@ -73,7 +73,7 @@ def _band_axes(result: "CampaignResult", name: str, bands: Sequence[Band]) -> tu
     signal = next((each.signal for each in result.requirements if each.column == name), name)
     values = np.concatenate([part for each in bands for part in (each.worst, each.percentile(50))])
     unit, clock = unit_for(signal, band.unit, band.limit or values), time_unit(end)
-    log = spans_decades(values, 100) or bool(band.limit and finite(values).max(initial=0) > 20 * band.limit)
+    log = spans_decades(values, 100) or _far_from(band.limit, values)
     y = axis(unit.titled(capital(signal.replace("_", " "))), log=log, **({} if log else {"rangemode": "tozero"}))
     return Panel(axis(clock.titled("Time"), range=[0, end * clock.factor]), y), unit, clock
 
@@ -104,7 +104,7 @@ def _area(edges: np.ndarray, low: np.ndarray, high: np.ndarray, name: str, shade
 
 def histogram_panel(measure: Measure) -> Panel:
     values = measure.unit.of(measure.known)
-    log = spans_decades(values, 100) and values.min() > 0
+    log = (spans_decades(values, 100) or _far_from(measure.limit, measure.known)) and values.min() > 0
     bins = int(np.clip(3 * len(values) ** (1 / 3), 8, 50))
     if not measure.varies:
         centre = values[0] if len(values) else 0.0
@@ -118,8 +118,9 @@ def histogram_panel(measure: Measure) -> Panel:
     x = np.column_stack([edges[:-1], edges[:-1], edges[1:], edges[1:]]).ravel()
     bars = line(x, np.outer(counts, [0, 1, 1, 0]).ravel(), "", colour(0), width=0.7)
     bars |= {"fill": "tozeroy", "fillcolor": faded(colour(0), 0.45), "hoverinfo": "x+y"}
-    whole = {"dtick": 1} if counts.max() < 6 else {}
-    panel = Panel(_value_axis(measure, log), axis("Runs", rangemode="tozero", **whole), [bars])
+    panel = Panel(_value_axis(measure, log), axis("Runs", rangemode="tozero"), [bars])
+    if counts.max() < 6:
+        panel.y["dtick"] = 1
     if measure.name == "faults_detected" and len(counts) < 6:
         panel.x["dtick"] = 1
     if measure.limit is not None:
@@ -133,7 +134,7 @@ def cumulative_panel(measures: Mapping[str, Measure | None]) -> Panel:
     having = [each for each in measures.values() if each]
     first = max(having, key=lambda each: each.known.max(initial=0))
     pooled = np.concatenate([each.known for each in having])
-    log = spans_decades(pooled, 100) and pooled.min() > 0
+    log = (spans_decades(pooled, 100) or _far_from(first.limit, pooled)) and pooled.min() > 0
     panel = Panel(_value_axis(first, log), axis("Runs at or below [%]", range=[0, 103]))
     for index, (design, measure) in enumerate(measures.items()):
         if measure and len(ordered := np.sort(measure.known)):
@@ -168,7 +169,7 @@ def entry_panel(entries: Mapping[str, np.ndarray], duration: float) -> Panel:
             level = np.full(2, row)
             traces += [
                 line(np.array([least, most]), level, "all runs", colour(0), width=1.5),
-                line(np.array([low, high]), level, "5 % to 95 %", faded(colour(0), 0.4), width=12),
+                line(np.array([low, high]), level, "5–95 %", faded(colour(0), 0.4), width=12),
                 points([median], [row], "median", INK, symbol="diamond"),
             ]
     names = [f"{mode} ({len(finite(times)):,} of {len(times):,} runs)" for mode, times in entries.items()]
@@ -182,12 +183,19 @@ def interval_panel(intervals: Mapping[str, tuple[int, float, float, float]], uni
     for row, (design, (index, *ends)) in enumerate(intervals.items()):
         low, mean, high = unit.of(ends)
         hover = {"hoverinfo": "x+name", "name": label(design)}
+        caps = {"mode": "lines+markers", "marker": {"symbol": "line-ns-open", "size": 8, "color": colour(index)}}
         traces += [
-            line(np.array([low, high]), np.full(2, row), "", colour(index), width=3) | hover,
+            line(np.array([low, high]), np.full(2, row), "", colour(index), width=2) | hover | caps,
             points([mean], [row], "", colour(index), size=8) | hover,
         ]
     x = axis(unit.titled("Mean difference"), rangemode="tozero")
     return Panel(x, named_axis(list(intervals), 30), traces, [(0.0, {"color": INK, "width": 1})])
+
+
+def _far_from(limit: float | None, values: np.ndarray) -> bool:
+    """Whether a linear axis that shows both would flatten the limit or the values."""
+    most = finite(values).max(initial=0)
+    return bool(limit and most and not limit / 15 < most < 15 * limit)
 
 
 def _upright_limit(limit: float, height: float) -> Trace:

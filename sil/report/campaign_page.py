@@ -125,7 +125,8 @@ def _drivers(result: "CampaignResult", judged: list[Measure], metrics: list[Meas
     if not found:
         yield Text(f"No draw stands out from chance in {counted(result.runs, 'run')}.")
         return
-    rows, shown = [], min(max(map(len, found.values())), len(_PLACES))
+    rows: list[list[Cell | str]] = []
+    shown = min(max(map(len, found.values())), len(_PLACES))
     for each, drivers in found.items():
         cells = [Cell(one.draw, note=f"{100 * one.share:.0f} %, {one.trend}") for one in drivers[:shown]]
         rows.append([Cell(each.title, "strong"), *cells, *[""] * (shown - len(cells))])

@@ -114,8 +114,8 @@ def _verdicts(result: "Comparison") -> Iterator[Block]:
         if diverged := campaign.diverged:
             yield Text(f"{design}: {diverged:,} of {counted(result.runs, 'run')} diverged.", "warning")
         for each in campaign.requirements:
-            name = Cell(design, note=each.reason * (each.verdict == "inconclusive"))
-            grouped[each.name, each.description].append([name, *verdict_cells(each, campaign=True)])
+            cell = Cell(design, note=each.reason * (each.verdict == "inconclusive"))
+            grouped[each.name, each.description].append([cell, *verdict_cells(each, campaign=True)])
     headings = ("Design", *verdict_headings(campaign=True))
     for (name, description), rows in grouped.items():
         yield Table(headings, rows, range(2, 7), f"{name}: {description}")

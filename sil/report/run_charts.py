@@ -1,6 +1,7 @@
 """A run's telemetry over time."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,14 +15,17 @@ from sil.report.verdicts import limit_traces, limits_on
 if TYPE_CHECKING:
     from sil.run_result import RunResult
 
-# In the order of drawing: noise lies underneath, and a thin estimate on top of the truth.
+# In the order of drawing: the truth is broad and light, so that the thin dark lines on top of it leave it in view.
 _ROLES = {
     "measured": ("#b9c2cb", 1.0),
-    "target": (colour(2), 1.2),
-    "commanded": (colour(4), 2.2),
-    "true": (colour(0), 1.6),
-    "estimated": (colour(1), 0.8),
+    "true": ("#56b4e9", 2.4),
+    "target": ("#00694c", 0.9),
+    "commanded": ("#332288", 0.9),
+    "estimated": ("#c44e00", 0.9),
 }
+_RODS_MISSED = (
+    "The rods were used, but never at a logged instant. Choose a log_period out of step with their quiet window."
+)
 _MOST_MODE_RULES = 24
 _MODE_RULE = {"color": GREY, "width": 1, "dash": "dot"}
 
@@ -104,7 +108,8 @@ class RunCharts:
         return np.hypot.reduce(self._result[name], axis=1)
 
     def _chart(self, title: str, panels: list[Panel], height: int, width: Width = "half") -> Chart:
-        return Chart(title, figure(panels, height), width=width, timed=True)
+        legend = len(panels[0].traces) > 1 or len(panels) > 1
+        return Chart(title, figure(panels, height, legend=legend), width=width, timed=True)
 
     def _size_panel(self, signal: str, si: str, curves: dict[str, np.ndarray]) -> Panel:
         first = next(iter(curves.values()))
@@ -141,11 +146,20 @@ class RunCharts:
             for side in (1, -1):
                 traces += limit_traces(limits, unit, self.clock, self._result["time"], self._result["mode"], side)
             panels.append(self.panel(axis(unit.titled(f"#{part}" if part.isdigit() else part)), traces))
-        yield self._chart(title, panels, max(290 // len(panels) - 22, 62))
+        chart = self._chart(title, panels, max(290 // len(panels) - 22, 62))
+        missed = stem == "rod_dipole" and self._result.metrics["dipole_max"] > 0 and not any(sizes)
+        yield replace(chart, caption=_RODS_MISSED) if missed else chart
 
     def _match_signs(self, curves: dict[str, dict[str, np.ndarray]]) -> None:
-        """q and -q are one attitude, so each is drawn with the sign nearer to the truth."""
+        """q and -q are one attitude, so each is drawn with the sign nearer to the truth.
+
+        The target keeps the sign that it ends each mode with, or it would flip at every turn of a tumble.
+        """
+        modes = self._result["mode"]
+        ends = np.flatnonzero(np.append(modes[1:] != modes[:-1], True))
         for role in curves["w"].keys() - {"true"}:
             sign = np.where(sum(roles[role] * roles["true"] for roles in curves.values()) < 0, -1, 1)
+            if role == "target":
+                sign = np.repeat(sign[ends], np.diff(ends, prepend=-1))
             for roles in curves.values():
                 roles[role] = roles[role] * sign

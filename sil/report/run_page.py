@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from sil.report.attitude import attitude_view
 from sil.report.blocks import Cell, Page, Section, Table
+from sil.report.board import board_table, board_troubles
 from sil.report.design_section import design_section, provenance_section
 from sil.report.display import number, quantity, title_of, unit_for
 from sil.report.figures import Figure
@@ -30,10 +31,14 @@ def overview(result: "RunResult") -> Page:
         f"seed {result.seed}",
         f"flight code in {result.design.table.precision} precision",
     ]
-    lost = f"The run diverged after {number(result['time'][-1])} s: its rate passed a radian per step."
-    outcome = outcome_of(result.requirements, lost * (result.status != "ok"))
+    board = getattr(result, "board", None)
+    troubles = list(board_troubles(board)) if board else []
+    if result.status == "diverged":
+        troubles.append(f"The run diverged after {number(result['time'][-1])} s: its rate passed a radian per step.")
+    outcome = outcome_of(result.requirements, " ".join(troubles))
     sections = [
         verdict_section(result.requirements, campaign=False),
+        Section("Flight computer", [board_table(board)] if board else []),
         Section("Metrics", list(_metric_tables(result, duration)), "Over the whole run, at every step."),
     ]
     return Page("run", scenario.name, facts, outcome, sections)

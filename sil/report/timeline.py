@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sil.report.blocks import Block, Chart, Table
-from sil.report.figures import INK, RED, colour, figure, label, named_axis, points
+from sil.report.figures import INK, RED, Trace, colour, figure, label, named_axis, points
 from sil.report.run_charts import RunCharts
 from sil.scenarios.scenario import Scenario
 
@@ -59,7 +59,7 @@ def _mode_chart(result: "RunResult", charts: RunCharts) -> Chart:
     modes = list(dict.fromkeys([*result.design.table.modes, *(event.subject for event in entries)]))
     starts = charts.clock.of([event.time for event in entries])
     ends = np.append(starts[1:], max(result["time"][-1] * charts.clock.factor, starts[-1]))
-    traces = []
+    traces: list[Trace] = []
     for row, mode in enumerate(modes):
         own = np.array([event.subject == mode for event in entries])
         x = np.column_stack([starts[own], ends[own], np.full(own.sum(), np.nan)]).ravel()

@@ -24,17 +24,17 @@ _RUN_CAPTION = (
 )
 
 
-def outcome_of(verdicts: Sequence[Verdict], divergence: str) -> Cell:
-    """`divergence` is a sentence on the runs that were lost, if any were."""
-    counts = Counter(each.verdict for each in verdicts)
+def outcome_of(verdicts: Sequence[Verdict], trouble: str) -> Cell:
+    """`trouble` says what else fails the result, such as runs that were lost."""
+    counts: Counter[str] = Counter(each.verdict for each in verdicts)
     tally = f"{counts['pass']} of {counted(len(verdicts), 'requirement')} met"
     tally += "".join(
         f", {counts[verdict]} {words}"
         for verdict, words in (("fail", "failed"), ("inconclusive", "in need of more runs"))
         if counts[verdict]
     )
-    note = f"{tally}. {divergence}".strip() if verdicts else divergence
-    if divergence or counts["fail"]:
+    note = f"{tally}. {trouble}".strip() if verdicts else trouble
+    if trouble or counts["fail"]:
         return Cell("Fail", "fail", note)
     if counts["inconclusive"]:
         return Cell("Inconclusive", "inconclusive", note)

@@ -8,7 +8,7 @@
   const data = JSON.parse(root.querySelector("script").textContent);
   const AXES = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
   const COLOURS = ["#0072b2", "#d55e00", "#009e73"];
-  const SCALE = 118;
+  const SCALE = 98;
   const PLAY_SECONDS = 30;
   const camera = { azimuth: 0.6, elevation: 0.4 };
 
@@ -50,7 +50,7 @@
     const reaches = inBody.map((part, index) => Math.abs(part) / data.box[index]);
     const face = reaches.indexOf(Math.max(...reaches));
     const along = (distance) => project(rotate(attitude, scaled(inBody, distance)));
-    const [from, to, end] = [1 / reaches[face], length, length + 0.09].map(along);
+    const [from, to, end] = [1 / reaches[face], length, length + 0.1].map(along);
     if (!to.every(Number.isFinite)) return { front: false, shapes: [] };
     const text = { x: end[0], y: end[1] + 4, fill: colour, "font-size": 11, "font-weight": 600, "text-anchor": "middle" };
     return {
@@ -102,10 +102,10 @@
     const dashed = { "stroke-width": 1.2, "stroke-dasharray": "4 3" };
     const rays = AXES.flatMap((axis, index) => [
       ray(toBody(rotate(at("target"), axis)), 1.12, COLOURS[index], `${"xyz"[index]}′`, dashed),
-      ray(axis, 0.85, COLOURS[index], "xyz"[index]),
+      ray(axis, 0.9, COLOURS[index], "xyz"[index]),
     ]);
-    if (series.sun) rays.push(ray(at("sun"), 1, "#b97800", "Sun", { "stroke-width": 1.2 }));
-    if (series.nadir) rays.push(ray(toBody(at("nadir")), 0.98, "#566472", "Earth", { "stroke-width": 1.2 }));
+    if (series.sun) rays.push(ray(at("sun"), 1.35, "#b97800", "Sun", { "stroke-width": 1.2 }));
+    if (series.nadir) rays.push(ray(toBody(at("nadir")), 1.35, "#566472", "Earth", { "stroke-width": 1.2 }));
     const layer = (front) => rays.filter((each) => each.front === front).flatMap((each) => each.shapes);
     svg.replaceChildren(...layer(false), ...faces(attitude), ...layer(true));
     describe();

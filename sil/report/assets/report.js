@@ -1,4 +1,4 @@
-// Draws the plots one at a time, so that the page can be read meanwhile.
+// Draws the plots a few at a time, so that the page can be read meanwhile.
 (() => {
   "use strict";
   const charts = [...document.querySelectorAll(".chart")];
@@ -8,6 +8,7 @@
     modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
     toImageButtonOptions: { format: "svg" },
   };
+  const TURN_MILLISECONDS = 200;
   let following = false;
 
   function zoomTogether(leader) {
@@ -28,8 +29,10 @@
   }
 
   function drawNext() {
+    // Painting between plots costs as much as drawing them, so each turn draws several.
+    const until = performance.now() + TURN_MILLISECONDS;
+    while (waiting.length && performance.now() < until) draw(waiting.shift());
     if (waiting.length) {
-      draw(waiting.shift());
       setTimeout(drawNext);
     } else {
       document.body.dataset.drawn = charts.length;

@@ -14,13 +14,14 @@ from hypothesis import strategies as st
 import sil
 from ground.certificate import Certificate
 from ground.synthesis import Design
+from sil.board.lockstep import Difference
+from sil.board.result import BoardReport, PilResult
 from sil.report import campaign_page, comparison_page, run_page
 from sil.report.design_section import certificate_blocks
 from sil.report.display import number, quantity
 from sil.report.drivers import Sensitivity
 from sil.report.page import report_html
 from sil.report.thinning import kept_rows
-from sil.results import open_results
 
 
 def blocks_of(page, title):
@@ -99,7 +100,7 @@ def test_the_worst_runs_command_replays_it(campaign, tmp_path):
     assert f"{number(campaign['wheel_speed_max'].max() * 30 / np.pi)} rpm, over the limit" in row[1].text
     command = shlex.split(row[2].text)
     subprocess.run([sys.executable, "-m", "sil", *command[1:-1], tmp_path / "again", "--no-report"], check=False)
-    assert open_results(tmp_path / "again").metrics["wheel_speed_max"] == campaign["wheel_speed_max"].max()
+    assert sil.open_results(tmp_path / "again").metrics["wheel_speed_max"] == campaign["wheel_speed_max"].max()
 
 
 def test_the_widely_drawn_rate_is_named_as_the_driver(campaign):
@@ -154,6 +155,16 @@ def test_diverged_runs_are_reported_as_failures(runaway):
     hopeless = runaway.changed({"dispersions": None})
     assert "Every run diverged" in words_of(sil.campaign(hopeless, 3))
     assert "b: 3 of 3 runs diverged" in words_of(sil.compare([hopeless, hopeless], 3, labels=["a", "b"]))
+
+
+def test_a_board_that_differs_fails_its_report_also_from_the_saved_folder(run, tmp_path):
+    difference = Difference(3, 0.3, "commands.wheel_torque[2]", 1.0, 2.0)
+    board = BoardReport("cortex-m7", 400, difference, True, "ab12", 0, None, "instructions", 9000, 8000.0)
+    PilResult(**vars(run) | {"requirements": []}, board=board).save(tmp_path, report=False)
+    opened = sil.open_results(tmp_path)
+    assert opened.board == board and not opened.passed
+    assert run_page.overview(opened).outcome.text == "Fail"
+    assert "commands.wheel_torque[2] is 2.0 against 1.0" in words_of(opened)
 
 
 def test_a_given_table_is_reported_as_uncertified(run):
