@@ -1,0 +1,5 @@
+"""Vatankhahghadim and Damaren, "Magnetic Attitude Control with Impulsive Thrusting Using the Hybrid Passivity Theorem"."""
+
+from ground.laws.hybrid_passive.law import HybridPassive
+
+__all__ = ["HybridPassive"]
