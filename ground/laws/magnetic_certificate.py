@@ -15,7 +15,7 @@ from ground.problems import InputWarning
 _STABLE = 0.999
 # Under the gravity gradient the body moves about a forced swing, not the target, which blurs the factor by this much.
 _DISTURBED_STABLE = 1.1
-_LINEAR_RANGE = math.radians(15)
+_LINEAR_RANGE = math.radians(10)
 _SCOPE = "Small errors about the target, without saturation, on each orbit of the first day."
 
 

@@ -17,7 +17,8 @@ from ground.laws.magnetic_search import Situation
 from ground.model.world import EARTH_RADIUS
 
 _POINTS_PER_ORBIT = 360
-_SEARCH_SEGMENTS = 120
+_SEARCH_SEGMENTS = 100
+_DAY_SEGMENTS = 400
 _MOST_DELAY_TICKS = 3
 _SOLAR_PRESSURE = 4.54e-6  # Pa at 1 AU
 # An orbit within about 10 degrees of the equator. There the best gains take some ten orbits to halve an error.
@@ -100,12 +101,12 @@ class Course:
 
     @cached_property
     def situation(self) -> Situation:
-        """Three orbits spread over the day, coarsely cut: quick enough to search on."""
         starts = np.arange(3) * self.orbits // 3
         nominal = self.plant(_SEARCH_SEGMENTS, starts.tolist())
         slipped = self.plant(_SEARCH_SEGMENTS, (starts + self.orbits // 6 + 0.25).tolist())
         flaws = self.flaws(nominal.grid.tick)
-        return Situation(nominal, slipped, self.undisturbed(nominal), flaws, self.context.authority.dipole)
+        day = self.plant(_DAY_SEGMENTS)
+        return Situation(day, nominal, slipped, self.undisturbed(nominal), flaws, self.context.authority.dipole)
 
     def weakness(self) -> str:
         """Why the rods alone cannot hold three axes here; empty if they can, or if impulses help them."""

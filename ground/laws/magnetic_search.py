@@ -14,14 +14,15 @@ LinearLaw = Callable[[Plant], Feedback]
 _WANTED_FACTOR = 0.6  # per orbit
 _WANTED_BRAKING = 20.0  # peak, over the orbit rate: the rods, not the propellant, should stop a tumble
 _UNMODELLED_TORQUE = 0.01  # of inertia times orbit rate squared, so that an undisturbed scenario has an optimum too
-_EVALUATIONS = 50
+_EVALUATIONS = 60
 
 
 @dataclass(frozen=True)
 class Situation:
     """What gains are chosen for."""
 
-    nominal: Plant
+    day: Plant
+    nominal: Plant  # three orbits spread over the day, coarsely cut: quick enough to search on
     slipped: Plant  # a quarter of an orbit out of step with the schedule, as clocks and orbits drift
     undisturbed: Plant
     flaws: Imperfections
@@ -43,19 +44,19 @@ class Situation:
         return math.sqrt(plant.grid.mean(np.sum(plant.field**2, axis=-1)))
 
     @np.errstate(all="ignore")
-    def cost(self, law: LinearLaw) -> float:
+    def cost(self, law: LinearLaw, nominal: Plant) -> float:
         """The log of the steady error, plus penalties for slow decay and for asking too much of the rods."""
-        loops = [Loop(plant, law(plant)) for plant in (self.nominal, self.slipped)]
+        loops = [Loop(plant, law(plant)) for plant in (nominal, self.slipped)]
         torque = _UNMODELLED_TORQUE * self.moment * self.orbit_rate**2
         flaws = replace(self.flaws, torque_density=torque**2 / self.orbit_rate)
         steady = [loop.steady_state(flaws, settling_orbits=6) for loop in loops]
-        loops.append(Loop(self.undisturbed, loops[0].feedback))
+        loops.append(Loop(self.undisturbed, law(self.undisturbed)))
         factor = max(loop.multipliers().factor for loop in loops)
         if not factor < 1:
             return 100 + math.log(min(factor, 1e100))
 
         error = np.log(np.minimum([state.error_rms for state in steady], 1e3)) @ [0.75, 0.25]
-        plant, gain = self.undisturbed, loops[0].feedback.dipole
+        plant, gain = nominal, loops[0].feedback.dipole
         # The rods should stay linear through a slew of one radian, and keep most of their range in the steady state.
         slew = math.sqrt(plant.grid.mean(np.sum(gain[..., :3] ** 2, axis=(-2, -1))) / 3)
         demand = max(slew, 3 * min(max(state.dipole_rms for state in steady), 1e30))
@@ -78,20 +79,31 @@ def _excess(value: float, limit: float) -> float:
 
 
 def search(situation: Situation, law_of: Callable[[Array], LinearLaw], starts: Array, bounds: Array) -> Array:
-    """The positive parameters of least cost within `bounds` (low, high by row), from the best two rows of `starts`."""
+    """The positive parameters of least cost within `bounds` (low, high by row), from the best row of `starts`.
+
+    The first two are a damping and a stiffness. The three coarse orbits flatter a stiff loop, and miss the
+    disturbances that follow the Earth's rotation, so those two are then adjusted on the whole day.
+    """
     from scipy.optimize import minimize
 
-    def cost(logs: Array) -> float:
-        return situation.cost(law_of(np.exp(logs)))
+    def cost(logs: Array, plant: Plant = situation.nominal) -> float:
+        return situation.cost(law_of(np.exp(logs)), plant)
 
     limits = np.log(bounds)
-    found = []
-    for start in sorted(np.log(starts), key=cost)[:2]:
-        inward = np.where(start < limits.mean(axis=1), 1.0, -1.0)
-        simplex = np.vstack([start, start + np.diag(inward)])
-        options = {"initial_simplex": simplex, "maxfev": _EVALUATIONS, "xatol": 0.1, "fatol": 0.01}
-        found.append(minimize(cost, start, method="Nelder-Mead", bounds=limits, options=options))
-    return np.exp(min(found, key=lambda result: result.fun).x)
+    start = min(np.log(starts), key=cost)
+    inward = np.where(start < limits.mean(axis=1), 1.0, -1.0)
+    simplex = np.vstack([start, start + np.diag(inward)])
+    options = {"initial_simplex": simplex, "maxfev": _EVALUATIONS, "xatol": 0.1, "fatol": 0.01}
+    best = minimize(cost, start, method="Nelder-Mead", bounds=limits, options=options).x
+
+    least = cost(best, situation.day)
+    for index, step in ((0, -0.6), (1, 0.4), (1, -0.4)):
+        for _ in range(4):
+            trial = best + step * np.eye(len(best))[index]
+            if (value := cost(trial, situation.day)) >= least:
+                break
+            best, least = trial, value
+    return np.exp(best)
 
 
 def rounded(value: float) -> float:
