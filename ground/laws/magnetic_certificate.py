@@ -13,7 +13,7 @@ from ground.laws.magnetic_search import LinearLaw
 from ground.problems import InputWarning
 
 _STABLE = 0.999
-# Under the gravity gradient the body moves about a forced swing, not the target, which blurs the factor by this much.
+# Slower growth than this under the gravity gradient takes days to matter, and draws only a warning.
 _DISTURBED_STABLE = 1.1
 _LINEAR_RANGE = math.radians(10)
 _SCOPE = "Small errors about the target, without saturation, on each orbit of the first day."
@@ -44,9 +44,15 @@ def certify_magnetic(course: Course, law: LinearLaw, gains: Sequence[Figure], re
         figures.append(Figure("factor with the gravity gradient", disturbed))
         if factor < _STABLE:
             failure = f"with the gravity gradient a small error {_growth(disturbed)}. {remedy}"
-            checks.append(Check("the gravity gradient does not overturn it", disturbed < _DISTURBED_STABLE, failure))
+            checks.append(
+                Check(
+                    "with the gravity gradient it grows by less than 10 % an orbit",
+                    disturbed < _DISTURBED_STABLE,
+                    failure,
+                )
+            )
             if _STABLE <= disturbed < _DISTURBED_STABLE:
-                _warn(course, f"is marginal: {failure}")
+                _warn(course, f"will drift from its target: {failure}")
     if len(course.impulse_times):
         figures.append(Figure("factor if no impulse fires", loop.multipliers(impulses=False).factor))
     figures.append(Figure("least magnetic authority", max(plant.authority()[0], 0.0)))

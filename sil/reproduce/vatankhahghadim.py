@@ -105,7 +105,7 @@ _FACTORS = {
 def reproduce() -> Findings:
     cases = [*(case for table in _TABLES.values() for case, _ in table.values()), _WITHOUT_NOISE]
     with warnings.catch_warnings(), ThreadPoolExecutor(os.cpu_count()) as pool:
-        warnings.simplefilter("ignore", InputWarning)  # The PD law is marginal, which the last table shows.
+        warnings.simplefilter("ignore", InputWarning)  # The PD law drifts under the gravity gradient.
         flights = {}
         for case in cases:
             scenario = case.scenario()

@@ -59,7 +59,8 @@ static sk_vec3 loop_column(const sk_hybrid_passive_gains *gains, real p3, sk_vec
 }
 
 /* Solves the loop between the impulse and the output, then makes the compensator jump. */
-static sk_vec3 fire(const sk_hybrid_passive_gains *gains, real compensator[SK_COMPENSATOR_ORDER], real p3, sk_vec3 blend)
+static sk_vec3 fire(const sk_hybrid_passive_gains *gains, real compensator[SK_COMPENSATOR_ORDER], real p3,
+                    sk_vec3 blend)
 {
     const sk_mat3 columns = {loop_column(gains, p3, (sk_vec3){1, 0, 0}), loop_column(gains, p3, (sk_vec3){0, 1, 0}),
                              loop_column(gains, p3, (sk_vec3){0, 0, 1})};
@@ -69,7 +70,8 @@ static sk_vec3 fire(const sk_hybrid_passive_gains *gains, real compensator[SK_CO
     const sk_vec3 output = sk_add(blend, fed_through(gains, p3, impulse));
     for (int32_t axis = 0; axis < 3; axis++) {
         compensator[axis] *= gains->jump_decay;
-        compensator[axis + 3] = gains->jump_decay * compensator[axis + 3] + gains->jump_gain * sk_component(output, axis);
+        compensator[axis + 3] =
+            gains->jump_decay * compensator[axis + 3] + gains->jump_gain * sk_component(output, axis);
     }
     return impulse;
 }

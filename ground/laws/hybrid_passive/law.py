@@ -76,6 +76,7 @@ class HybridPassive(Law):
             ("dipole", "impulse") if self.impulse_times else ("dipole",),
             ("attitude", "rate", "field"),
             any_target=False,
+            optional=("impulse",) if self.impulse_times is None else (),
         )
 
     def synthesise(self, context: Context) -> Synthesis:
