@@ -1,5 +1,6 @@
 """The flight code behind one interface of packets, whatever runs it."""
 
+from functools import cache
 from typing import Literal, Protocol
 
 import numpy as np
@@ -63,9 +64,22 @@ class CompiledCore:
 
 
 def converted(record: np.ndarray, name: str, precision: Precision) -> np.ndarray:
-    """A copy of a packet in that precision."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        return record.astype(record_type(name, precision))
+    """A copy of one packet in that precision. By bytes, since NumPy is slow to cast a record."""
+    wanted, data = record_type(name, precision), record.tobytes()
+    if len(data) != wanted.itemsize:
+        head, count = _reals_in(name)
+        own, other = ("f8", "f4") if precision == "single" else ("f4", "f8")
+        with np.errstate(over="ignore", invalid="ignore"):
+            data = data[:head] + np.frombuffer(data, own, count, head).astype(other).tobytes()
+    return np.ndarray((), wanted, bytearray(data.ljust(wanted.itemsize, b"\0")))
+
+
+@cache
+def _reals_in(name: str) -> tuple[int, int]:
+    """A packet is integers, then reals: their offset and their count."""
+    wide, narrow = record_type(name, "double"), record_type(name, "single")
+    head = next(field[1] for key, field in (wide.fields or {}).items() if field[0] != narrow[key])
+    return head, (wide.itemsize - head) // 8
 
 
 def make_core(flight: Flight, precision: Precision) -> Core:
