@@ -1,11 +1,13 @@
 """The flight code behind one interface of packets, whatever runs it."""
 
 from functools import cache
-from typing import Literal, Protocol
+from collections.abc import Callable
+from typing import Any, Literal, Protocol
 
 import numpy as np
 
 from c_core.binding import Precision, module, new_record, pointer, record_type
+from fsw.table import GainTable
 
 Flight = Literal["c", "python"]
 
@@ -27,9 +29,11 @@ class Core(Protocol):
 
 
 class CompiledCore:
-    def __init__(self, precision: Precision = "double") -> None:
+    """`library` stands in for the built-in flight code's functions."""
+
+    def __init__(self, precision: Precision = "double", library: Any = None) -> None:
         self._precision = precision
-        self._lib = module(precision).lib
+        self._lib = library or module(precision).lib
         self._store = new_record("sk_store", precision)
         self.state = new_record("sk_state", precision)
         self._store_at = pointer(self._store, "sk_store", precision)
@@ -82,14 +86,20 @@ def _reals_in(name: str) -> tuple[int, int]:
     return head, (wide.itemsize - head) // 8
 
 
-def make_core(flight: Flight, precision: Precision) -> Core:
-    if flight == "c":
+def make_core(flight: Flight, precision: Precision, law: Callable[..., Any] | None = None) -> Core:
+    """A `law` in Python rides in the twin, whatever `flight` says."""
+    if flight == "c" and law is None:
         return CompiledCore(precision)
-    if flight != "python":
+    if flight not in ("c", "python"):
         raise ValueError(f'flight is {flight!r}; it must be "c" or "python".')
     from fsw.reference.core import ReferenceCore
 
-    return ReferenceCore()
+    return ReferenceCore(law)
+
+
+def user_modes(table: GainTable) -> list[str]:
+    """Those that a core can fly only with the user's own code."""
+    return [mode for mode in table.modes if table.law(mode) == "user"]
 
 
 def telecommand(order: int, subject: int, offset: object = (1.0, 0.0, 0.0, 0.0)) -> np.ndarray:

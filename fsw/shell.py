@@ -1,10 +1,14 @@
 """The flight code for your own loop."""
 
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from c_core.binding import lib
-from fsw.cores import Flight, make_core, telecommand
+from fsw.cores import Flight, make_core, telecommand, user_modes
 from fsw.names import TARGETS, device_number
 from fsw.packets import (
     Commands,
@@ -25,12 +29,16 @@ class FlightSoftware:
     """Flies a gain table with the C core (`flight="c"`) or its NumPy twin (`"python"`, double precision only).
 
     Call `step` once every `table.period`. `events` lists all that has happened; clear it as you like.
+    `law` is your own class or function for the modes of the law `user`; the twin then flies.
     """
 
-    def __init__(self, table: TableSource, flight: Flight = "c") -> None:
-        self.table = GainTable(table)
+    def __init__(self, table: TableSource, flight: Flight = "c", *, law: Callable[..., Any] | None = None) -> None:
+        if law is not None and not callable(law):
+            raise ValueError("law must be a Python class or function. For a law in C, build the exported bundle.")
+        self.table, self._law = GainTable(table), law
+        self._check_code(self.table)
         self.events: list[Event] = []
-        self._core = make_core(flight, self.table.precision)
+        self._core = make_core(flight, self.table.precision, law)
         self._staged = self.table
         self._events_seen = 0
         reply = reply_of(self._core.stage(bytes(self.table)) or self._core.activate())
@@ -47,8 +55,13 @@ class FlightSoftware:
         return telemetry_of(self._core.status(), self.table.modes)
 
     def stage(self, table: TableSource) -> Reply:
-        """Validates a table and holds it ready. The active one stays in force, whatever the answer."""
+        """Validates a table and holds it ready. The active one stays in force, whatever the answer.
+
+        Raises `ValueError` for a table with a mode of the law `user`, unless `law` was given.
+        """
         data = table_bytes(table)
+        with suppress(TableError):
+            self._check_code(GainTable(data))
         answer = self._core.stage(data)
         if answer == 0:
             self._staged = GainTable(data)
@@ -81,6 +94,10 @@ class FlightSoftware:
 
     def disable(self, device: str) -> Reply:
         return self._obey(telecommand(lib.SK_ORDER_DISABLE, device_number(device)))
+
+    def _check_code(self, table: GainTable) -> None:
+        if self._law is None and (modes := user_modes(table)):
+            raise ValueError(f"The mode {modes[0]!r} flies your own law. Give its class or function as law=.")
 
     def _obey(self, record: np.ndarray) -> Reply:
         return self._reply(self._core.obey(record))

@@ -12,7 +12,8 @@ from fsw.reference.estimator import Estimator
 from fsw.reference.guidance import Frame, target_frame, target_needs
 from fsw.reference.health import ActuatorMonitor, SensorMonitor
 from fsw.reference.laws import law_class
-from fsw.reference.laws.law import LawInput
+from fsw.reference.laws.law import Law, LawInput
+from fsw.reference.laws.user import Hosted, PythonLaw
 from fsw.reference.loader import are_unit, load_table
 from fsw.reference.maps import Maps
 from fsw.reference.modes import Visit, is_informed
@@ -24,9 +25,10 @@ from fsw.table import TableError
 
 
 class ReferenceCore:
-    """A `fsw.cores.Core`."""
+    """A `fsw.cores.Core`. `own_law` flies the modes of the law `user`."""
 
-    def __init__(self) -> None:
+    def __init__(self, own_law: PythonLaw | None = None) -> None:
+        self._own_law = own_law
         self._table: Any = None
         self._staged: Any = None
         self._status = Status()
@@ -155,10 +157,15 @@ class ReferenceCore:
             target_acceleration=to_body @ frame.acceleration,
             applied_torque=self._allocator.applied_torque,
         )
-        visit.law = visit.law or law_class(mode.law)(table.gains[status.mode])
+        visit.law = visit.law or self._start_law(mode.law, table.gains[status.mode])
         visit.law_has_run = True
         status.demand = visit.law.step(given)
         return True
+
+    def _start_law(self, number: int, gains: Any) -> Law:
+        if number == lib.SK_LAW_user and self._own_law is not None:
+            return Hosted(self._own_law, gains)
+        return law_class(number)(gains)
 
     def _stop_law(self, visit: Visit) -> None:
         visit.law, self._status.demand = None, Demand()

@@ -1,16 +1,10 @@
-#include "../algebra.h"
-#include "registry.h"
-
-bool sk_user_valid(const sk_user_gains *gains)
-{
-    (void)gains;
-    return false;
-}
+/* Without the user's file the demand is not finite, so the step reports an event and commands nothing. */
+#include "own_law.h"
 
 void sk_user_step(const sk_user_gains *gains, sk_user_state *state, const sk_law_input *input, sk_demand *demand)
 {
-    (void)state;
     (void)gains;
+    (void)state;
     (void)input;
-    (void)demand;
+    demand->torque.x = SK_R(NAN);
 }
