@@ -1,7 +1,7 @@
 """The flight code behind one interface of packets, whatever runs it."""
 
-from functools import cache
 from collections.abc import Callable
+from functools import cache
 from typing import Any, Literal, Protocol
 
 import numpy as np
