@@ -2,6 +2,7 @@
 
 import importlib
 from functools import cache
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -28,7 +29,16 @@ _PRIMITIVES = {
 @cache
 def module(precision: Precision = "double") -> Any:
     """Has cffi's `ffi` and `lib`."""
-    return importlib.import_module(f"c_core._{precision}")
+    try:
+        return importlib.import_module(f"c_core._{precision}")
+    except ModuleNotFoundError as error:
+        if error.name != f"c_core._{precision}":
+            raise
+        checkout = Path(__file__).parents[1]
+        raise ImportError(
+            f"The C core in {checkout} is not built. Run `pip install --editable .` there, "
+            "or leave that folder to use an installed Slewkit."
+        ) from None
 
 
 ffi, lib = module().ffi, module().lib

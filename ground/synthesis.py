@@ -55,6 +55,8 @@ def design(scenario: Mission, precision: Precision = "double") -> Design:
 
     Raises `DesignError` if a mode has no design, or fails its certificate without `allow_unstable`.
     """
+    if not isinstance(scenario, Mission):
+        raise TypeError("design takes a scenario that has been loaded: ground.design(sil.load(...)).")
     if precision not in ("double", "single"):
         raise InputError(f'precision is {precision!r}; it must be "double" or "single".')
     contexts = [Context(scenario, name, precision) for name in scenario.modes]

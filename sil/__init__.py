@@ -4,6 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from sil.attraction import region_of_attraction as region_of_attraction
     from sil.board.bundle import export as export
     from sil.board.loop import pil as pil
     from sil.board.result import PilResult as PilResult
@@ -35,6 +36,7 @@ _HOMES = {
     "load": "sil.scenarios.loading",
     "open_results": "sil.results",
     "pil": "sil.board.loop",
+    "region_of_attraction": "sil.attraction",
     "replay": "sil.campaigns",
     "run": "sil.single",
 }

@@ -18,7 +18,8 @@ def law_class(name: str) -> type[Law]:
 
 def choose_law_class(data: Any) -> type[Law]:
     if not isinstance(data, dict):
-        raise ValueError('must be a table, such as { type = "mrp-pd" }.')
+        example = folded(data) if folded(data) in LAWS else "mrp-pd"
+        raise ValueError(f'must be a table, such as {{ type = "{example}" }}.')
     given = next((value for key, value in data.items() if folded(key) == "type"), None)
     if given is None:
         raise KeyFault("type", f"is missing. Choose from {', '.join(LAWS)}.")

@@ -47,8 +47,8 @@ class FilterTuning(Model):
 class Flight(Model):
     """How the flight code runs."""
 
-    period: Annotated[float, Quantity("s", least=1e-6, most=1e3)] | None = None
-    """Between ticks; `step` if left out, or else 0.1 s."""
+    period: Annotated[float, Quantity("s", least=1e-6, most=1e3, sampling=True)] | None = None
+    """Between ticks, or their rate in Hz; `step` if left out, or else 0.1 s."""
     delay: Time = 0.0
     """From a sample to its command taking effect; up to 8 periods."""
     estimator: Literal["direct", "mekf"] = "direct"
@@ -82,6 +82,7 @@ class Waypoint(Model):
     at: Time
     """Since the epoch."""
     attitude: Attitude
+    """Relative to inertial axes."""
 
 
 class Targets(Model):
@@ -150,8 +151,9 @@ class Mode(Model):
     target: Target = "inertial"
     """The frame to follow."""
     attitude: Attitude = Field(default_factory=Attitude)
+    """The wanted offset of the body from that frame."""
     actuators: tuple[ActuatorName, ...] | None = None
-    """If left out, the first that can serve each of the law's demands."""
+    """If left out, the first that can serve each of the law's demands, and none for unloading."""
     allow_unstable: Flag = False
     """Fly a design that fails its certificate."""
     law: Annotated[SerializeAsAny[Law], BeforeValidator(choose_law)]

@@ -81,6 +81,7 @@ class Mission(Model):
             self.resolve(
                 epoch=self.orbit.element_set(None).epoch if self.orbit and self.orbit.elements else DEFAULT_EPOCH
             )
+        self.resolve(orbit=self.orbit and self.orbit.at_epoch(self.start))
         return self
 
     def _default_period(self) -> float:

@@ -22,7 +22,7 @@ class Quantity:
 
     `shapes` are those accepted, None being any length; with `spread`, one number stands for all three axes.
     `above` is an exclusive bound; `least` and `most` are inclusive. An angle must name its unit, unless it is
-    `bare` (a gain) or a `frequency`, which may also be in Hz.
+    `bare` (a gain) or a `frequency`, which may also be in Hz. So may the time between samples, if marked `sampling`.
     """
 
     unit: str = ""
@@ -33,6 +33,7 @@ class Quantity:
     spread: bool = False
     bare: bool = False
     frequency: bool = False
+    sampling: bool = False
     nonzero_rows: bool = False
 
     @property
@@ -52,8 +53,11 @@ class Quantity:
         if not np.isfinite(array).all():
             raise ValueError("is not a finite number. Give a finite one, or leave the key out.")
         if not self.allows(array).all():
+            outside = f"{array[~self.allows(array)].flat[0]:g}{self._suffix()}"
+            bare = " A bare number is in SI; write any other with its unit, in quotes."
             raise ValueError(
-                f"{array[~self.allows(array)].flat[0]:g}{self._suffix()} is out of range. It must be {self._range()}."
+                f"{outside} is out of range. It must be {self._range()}."
+                + bare * (isinstance(value, int | float) and value > 0 and bool(self.unit))
             )
         if self.nonzero_rows and (np.linalg.norm(array, axis=-1) < 1e-12).any():
             raise ValueError("holds a zero vector, which has no direction. Give each one a length.")
@@ -75,7 +79,9 @@ class Quantity:
     def _to_si(self, value: Any, depth: int, factor: float | None = None) -> Any:
         if isinstance(value, str):
             numbers, unit = split_quantity(value)
-            return self._to_si(numbers, depth, unit_factor(unit, self.unit, frequency=self.frequency) if unit else None)
+            if self.sampling and isinstance(numbers, float) and numbers > 0 and _is_like(unit, "Hz"):
+                return 1 / unit_factor(unit, "Hz") / numbers
+            return self._to_si(numbers, depth, self._factor(unit) if unit else None)
         if isinstance(value, list | tuple | np.ndarray) and depth < 2:
             return [self._to_si(part, depth + 1, factor) for part in value]
         if isinstance(value, bool) or not isinstance(value, int | float | np.number):
@@ -86,6 +92,15 @@ class Quantity:
             shown = f"{value:g}" if depth == 0 else f"[…, {value:g}, …]"
             raise ValueError(f'{value:g} has no unit. Write "{shown} {degrees}" or "{shown} {self.unit}".')
         return number * (factor or 1.0)
+
+    def _factor(self, unit: str) -> float:
+        try:
+            return unit_factor(unit, self.unit, frequency=self.frequency)
+        except ValueError:
+            if not _is_like(unit, f"{self.unit} s^0.5"):
+                raise
+        remedy = "Multiply it by the root of the bandwidth, to give one sample's noise"
+        raise ValueError(f'"{unit}" is a density. {remedy}{"; or use angle_random_walk" * (self.unit == "rad/s")}.')
 
     def _wanted_shapes(self) -> str:
         return " or ".join(map(_described, ((),) * self.spread + self.shapes))
@@ -130,6 +145,13 @@ def vector(unit: str = "", **limits: Any) -> Quantity:
     return Quantity(unit, ((3,),), **limits)
 
 
+def _is_like(unit: str, other: str) -> bool:
+    try:
+        return unit_factor(unit, other) > 0
+    except ValueError:
+        return False
+
+
 def _fits(shape: tuple[int, ...], wanted: Shape) -> bool:
     return len(shape) == len(wanted) and all(
         size == want or (want is None and size > 0) for size, want in zip(shape, wanted, strict=True)
@@ -139,6 +161,8 @@ def _fits(shape: tuple[int, ...], wanted: Shape) -> bool:
 def _described(shape: Shape) -> str:
     if not shape:
         return "one number"
+    if shape == (0,):
+        return "an empty list"
     count = "a list of" if shape[0] is None else str(shape[0])
     return f"{count} numbers" if len(shape) == 1 else f"{count} rows of {shape[1] or 'some'} numbers"
 

@@ -8,7 +8,7 @@ from pydantic import model_validator
 
 from c_core.binding import lib
 from ground.model.base import KeyFault, Model
-from ground.model.quantity import DIRECTION, DIRECTIONS, ZERO, Numbers, Period, Quantity, per_axis, per_unit
+from ground.model.quantity import DIRECTION, DIRECTIONS, ZERO, Numbers, Quantity, per_axis, per_unit
 from ground.model.vehicle import ScaleErrors
 
 _Rotation = Annotated[Numbers, per_axis("rad")]
@@ -19,8 +19,8 @@ _Exclusion = Annotated[float, Quantity("rad", least=0, most=math.pi / 2)]
 
 
 class Sensor(Model):
-    period: Period | None = None
-    """Between samples; the flight period if left out."""
+    period: Annotated[float, Quantity("s", least=1e-6, most=1e9, sampling=True)] | None = None
+    """Between samples, or their rate in Hz; the flight period if left out."""
 
 
 class AttitudeSensor(Sensor):

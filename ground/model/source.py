@@ -28,9 +28,12 @@ class Source:
 
     def problem(self, key: str, message: str) -> Problem:
         path = folded(key)
-        if any(f"{path}.".startswith(f"{folded(own)}.") for own in self.overridden):
+        overridden = [f"{folded(own)}." for own in self.overridden]
+        if any(f"{path}.".startswith(own) for own in overridden):
             return Problem(message, key, "--set")
         while path and path not in self._lines:
+            if self.text and any(own.startswith(f"{path}.") for own in overridden):
+                return Problem(message, key, "--set")
             path = path.rpartition(".")[0]
         return Problem(message, key, self.file, self._lines.get(path))
 

@@ -1,6 +1,7 @@
 """From plain data to a checked model, with every fault reported at once."""
 
 import copy
+import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -12,6 +13,7 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 from ground.laws import choose_law_class
 from ground.laws.law import Law
 from ground.model.base import FOLDER, Date, KeyFault, folded, nearest, suggestion
+from ground.model.hints import hint_for
 from ground.model.mission import Mission
 from ground.model.source import Source
 from ground.model.units import ORBIT_PERIOD
@@ -22,7 +24,6 @@ M = TypeVar("M", bound=Mission)
 _MOST_PROBLEMS = 40
 _MOST_ROUNDS = 12
 _WANTED = {
-    "model_type": "a table",
     "dict_type": "a table",
     "tuple_type": "a list in square brackets",
     "string_type": "text in quotes",
@@ -57,8 +58,7 @@ def validate(kind: type[M], source: Source, checks: Callable[[M], Iterable[Findi
             except ValidationError as error:
                 earlier = list(faulty)
                 for keys, found, meant in list(_faults(error, kind, data, source)):
-                    # Setting a key aside can leave its table incomplete, which is no news.
-                    if not any(_is_within(".".join(keys), key) or _is_within(key, ".".join(keys)) for key in earlier):
+                    if not any(_is_echo(".".join(keys), found.message, key) for key in earlier):
                         problems.append(found)
                     faulty += [_set_aside(data, keys), *meant]
                 data.setdefault("spacecraft", {"inertia": [1e6] * 3})
@@ -70,6 +70,8 @@ def validate(kind: type[M], source: Source, checks: Callable[[M], Iterable[Findi
                 if not problems:
                     return model
                 break
+    if any(_is_within(problem.key, "orbit") for problem in problems):
+        problems = [problem for problem in problems if not problem.message.startswith('the unit "orbit" needs')]
     problems = sorted(dict.fromkeys(problems), key=lambda problem: problem.line or 0)
     more = [Problem(f"and {len(problems) - _MOST_PROBLEMS} more problems.")] if len(problems) > _MOST_PROBLEMS else []
     raise InputError(problems[:_MOST_PROBLEMS] + more)
@@ -120,20 +122,29 @@ def _faults(
             message = str(cause)
         elif detail["type"] == "extra_forbidden":
             known = _keys_of(kind, keys[:-1], data)
-            message = f"unknown key. {suggestion(keys[-1], known)}"
-            meant = [".".join([*keys[:-1], close]) for close in [nearest(keys[-1], known)] if close]
+            hint = hint_for(keys)
+            message = f"unknown key. {hint or suggestion(keys[-1], known)}"
+            # A table that is hinted at is still missing, and its absence is no news either.
+            close = known if hint and len(keys) == 2 and keys[0] == "sensors" else [nearest(keys[-1], known)]
+            meant = [".".join([*keys[:-1], key]) for key in close if key]
+        elif detail["type"] == "model_type":
+            message = f"must be a table. Its keys are {', '.join(_keys_of(kind, keys, data))}."
         else:
-            message = _explained(detail, context)
+            message = _explained(detail, context, ".".join(keys))
         yield keys, source.problem(".".join(keys), message), meant
 
 
-def _explained(detail: Any, context: dict[str, Any]) -> str:
+def _explained(detail: Any, context: dict[str, Any], key: str) -> str:
     kind = detail["type"]
     if kind == "missing":
         return "is missing, and has no default. Add it."
     if kind == "literal_error":
         choices = [choice.strip("' ") for choice in context["expected"].replace(" or ", ", ").split(",")]
         return f"{str(detail['input'])[:40]!r} is not a choice here. {suggestion(detail['input'], choices)}"
+    if kind == "tuple_type" and isinstance(detail["input"], dict):
+        return f"must be a list of tables. Head each with [[{key}]], in double brackets."
+    if kind == "dict_type" and key == "modes":
+        return "must be a table for each mode. Head each with [modes.NAME], in single brackets."
     if kind in _BOUNDS:
         return f"is out of range. It must be {_BOUNDS[kind].format(**context)}."
     if kind == "too_long":
@@ -184,6 +195,13 @@ def _set_aside(data: dict[str, Any], keys: list[str]) -> str:
         return ".".join(keys)
     del deepest[0][deepest[1]]
     return ".".join(keys[: deepest[2] + 1])
+
+
+def _is_echo(key: str, message: str, set_aside: str) -> bool:
+    """Setting a key aside can leave its table incomplete, which is no news."""
+    table, _, name = set_aside.rpartition(".")
+    missed = _is_within(key, table) and name in re.findall(r"\w+", message)
+    return missed or _is_within(key, set_aside) or _is_within(set_aside, key)
 
 
 def _is_within(key: str, table: str) -> bool:

@@ -1,13 +1,14 @@
 """The orbit and the environment."""
 
 import math
-from datetime import datetime
+import re
+from datetime import UTC, datetime, time
 from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, StrictInt, model_validator
+from pydantic import Field, PlainValidator, StrictInt, WithJsonSchema, model_validator
 
 from ground.model.base import Count, Flag, InputFile, KeyFault, Model
 from ground.model.quantity import ZERO, Angle, Numbers, Quantity, per_axis, vector
@@ -28,6 +29,16 @@ _FIELD_DEFAULTS: dict[str, dict[str, Numbers]] = {
 }
 
 
+def _to_time_of_day(value: Any) -> time:
+    clock = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?", str(value).strip())
+    if clock is None:
+        raise ValueError('is not a time of day. Write it like "10:30" or "22:30".')
+    return time(int(clock[1]), int(clock[2]), int(clock[3] or 0))
+
+
+_TimeOfDay = Annotated[time, PlainValidator(_to_time_of_day), WithJsonSchema({"type": "string"})]
+
+
 class Orbit(Model):
     """Osculating elements, a state vector or an element file, at the epoch."""
 
@@ -41,6 +52,8 @@ class Orbit(Model):
     """Zero if left out."""
     raan: Angle | None = None
     """Right ascension of the ascending node; zero if left out."""
+    ltan: _TimeOfDay | None = None
+    """The mean local time of the ascending node at the epoch, such as "22:30", in place of `raan`."""
     argument_of_perigee: Angle | None = None
     """Zero if left out."""
     true_anomaly: Angle | None = None
@@ -56,14 +69,24 @@ class Orbit(Model):
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
-        classical = ("altitude", "semi_major_axis", "eccentricity", *_ANGLES)
+        classical = ("altitude", "semi_major_axis", "eccentricity", "ltan", *_ANGLES)
         self.at_most_one(classical, ("position", "velocity"), ("elements", "satellite"))
         self.at_most_one(["altitude"], ["semi_major_axis"])
+        self.at_most_one(["raan"], ["ltan"])
         if self.given("altitude", "semi_major_axis"):
             self.resolve(**{key: getattr(self, key) or 0.0 for key in ("eccentricity", *_ANGLES)})
         elif len(self.given("position", "velocity")) < 2 and self.elements is None:
             raise ValueError("has no size. Give altitude or semi_major_axis; or position and velocity; or elements.")
         return self
+
+    def at_epoch(self, epoch: datetime) -> "Orbit":
+        """With `ltan` turned into `raan`, by the mean Sun's right ascension from the equinox of J2000."""
+        if self.ltan is None:
+            return self
+        days = (epoch - datetime(2000, 1, 1, 12, tzinfo=UTC)).total_seconds() / 86400
+        hours = self.ltan.hour + self.ltan.minute / 60 + self.ltan.second / 3600
+        raan = math.radians((280.4606 + 0.9856123 * days + 15 * (hours - 12)) % 360)
+        return self.model_copy(update={"raan": raan, "ltan": None})
 
     def element_set(self, epoch: datetime | None) -> "ElementSet":
         assert self.elements is not None

@@ -20,7 +20,7 @@ from sil.cli.options import (
     TableFile,
     load_scenario,
 )
-from sil.cli.printing import print_json, print_table, shown_metric
+from sil.cli.printing import print_json, print_place, print_table, shown_metric
 from sil.cli.run import finish_run
 from sil.cli.verdicts import print_verdicts
 
@@ -41,7 +41,7 @@ Scheduler = Annotated[
 def campaign(
     scenario: ScenarioName,
     runs: Runs,
-    out: OutFolder,
+    out: OutFolder = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     table: TableFile = None,
@@ -80,7 +80,7 @@ def campaign(
 def replay(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A campaign's folder.")],
     run: Annotated[int, typer.Argument(metavar="RUN", help="The run's number, from 0.")],
-    out: OutFolder,
+    out: OutFolder = None,
     as_json: AsJson = False,
     no_report: NoReport = False,
 ) -> None:
@@ -95,7 +95,7 @@ def compare(
         list[str], typer.Argument(metavar="SCENARIO...", help="Files or examples. The first is the baseline.")
     ],
     runs: Runs,
-    out: OutFolder,
+    out: OutFolder = None,
     sweeps: Annotated[
         list[str] | None,
         typer.Option(
@@ -131,7 +131,7 @@ def compare(
         print_json(result.summary())
     else:
         _print_comparison(result)
-        print(f"Results are in {out}.")
+        print_place(out)
     raise typer.Exit(0 if result.passed else 1)
 
 
@@ -144,7 +144,7 @@ def _interruptible() -> Iterator[None]:
         raise typer.Exit(INTERRUPTED) from None
 
 
-def _print_campaign(result: "CampaignResult", out: Path) -> None:
+def _print_campaign(result: "CampaignResult", out: Path | None) -> None:
     statistics = result.statistics()
     hidden = () if result["faults_detected"].any() else ("first_fault_time",)
     rows = [
@@ -158,10 +158,10 @@ def _print_campaign(result: "CampaignResult", out: Path) -> None:
     )
     print_verdicts(result.requirements)
     _print_diverged(result, "")
-    if not result.passed:
+    if out and not result.passed:
         again = shlex.join(["slewkit", "replay", str(out), str(_run_to_look_at(result)), "--out"])
         print(f"To see the worst run: {again} DIR")
-    print(f"Results are in {out}.")
+    print_place(out)
 
 
 def _run_to_look_at(result: "CampaignResult") -> int:

@@ -9,7 +9,9 @@ if TYPE_CHECKING:
     from sil.scenarios.scenario import Scenario
 
 ScenarioName = Annotated[str, typer.Argument(metavar="SCENARIO", help="A scenario file, or the name of an example.")]
-OutFolder = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the results.")]
+OutFolder = Annotated[
+    Path | None, typer.Option("--out", metavar="DIR", help="The folder for the results; without it, nothing is saved.")
+]
 Seed = Annotated[int, typer.Option("--seed", min=0, max=2**63 - 1, metavar="N", help="Keys all noise and draws.")]
 Settings = Annotated[
     list[str] | None,

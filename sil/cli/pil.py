@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 def pil(
     scenario: ScenarioName,
-    out: OutFolder,
+    out: OutFolder = None,
     target: Annotated[
         Literal["cortex-m4", "cortex-m7"] | None,
         typer.Option(help="The emulated board; by default the M4 in single precision and the M7 in double."),
@@ -40,7 +40,7 @@ def pil(
     as_json: AsJson = False,
     no_report: NoReport = False,
 ) -> None:
-    """Fly one run with the flight code on a board, and compare its bits with the host's."""
+    """Fly one run on a board, and compare its bits with the host's."""
     from sil.board import loop
 
     result = loop.pil(

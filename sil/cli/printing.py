@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -12,6 +13,10 @@ def print_json(summary: Any) -> None:
     from sil.folder import as_json
 
     print(as_json(summary))
+
+
+def print_place(out: Path | None) -> None:
+    print(f"Results are in {out}." if out else "Add --out DIR to keep the results and get a report.")
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[Any]], title: str = "") -> None:

@@ -21,7 +21,7 @@ def reproduce(
     as_json: AsJson = False,
     no_report: Annotated[bool, typer.Option("--no-report", help="Save nothing.")] = False,
 ) -> None:
-    """Run the papers' cases, and print the published figures beside ours."""
+    """Print the papers' published figures beside ours."""
     from rich.console import Console
 
     from sil.reproduce import reproduce as run_papers

@@ -16,7 +16,7 @@ from sil.cli.options import (
     TableFile,
     load_scenario,
 )
-from sil.cli.printing import print_json, print_table, shown_metric
+from sil.cli.printing import print_json, print_place, print_table, shown_metric
 from sil.cli.verdicts import print_verdicts
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ _MOST_EVENTS = 30
 
 def run(
     scenario: ScenarioName,
-    out: OutFolder,
+    out: OutFolder = None,
     flight: Annotated[Literal["c", "python"], typer.Option(help="The flight C, or its Python twin.")] = "c",
     table: TableFile = None,
     seed: Seed = 0,
@@ -51,13 +51,13 @@ def run(
     finish_run(result, out, as_json)
 
 
-def finish_run(result: "RunResult", out: Path, as_json: bool) -> None:
+def finish_run(result: "RunResult", out: Path | None, as_json: bool) -> None:
     """Prints the result, and exits with its status."""
     if as_json:
         print_json(result.summary())
     else:
         _print_run(result)
-        print(f"Results are in {out}.")
+        print_place(out)
     raise typer.Exit(0 if result.passed else 1)
 
 

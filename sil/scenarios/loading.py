@@ -55,9 +55,8 @@ def _read(source: Mapping[str, Any] | str | os.PathLike[str]) -> Source:
     if not os.path.isfile(path) and path.name == str(source) and folded(source) in examples():  # noqa: PTH113
         path = examples()[folded(source)]
     elif not os.path.lexists(path) and path.name == str(source) and not path.suffix:
-        raise InputError(
-            Problem(f"is neither a file nor an example. {suggestion(source, examples())}", file=str(source))
-        )
+        remedy = f'Did you mean "{path}.toml"?' if os.path.lexists(f"{path}.toml") else suggestion(source, examples())
+        raise InputError(Problem(f"is neither a file nor an example. {remedy}", file=str(source)))
     data, text = read_toml(path)
     named = {} if any(folded(key) == "name" for key in data) else {"name": path.stem[:200]}
     return Source(str(path), text, data=named | data, folder=path.absolute().parent)
@@ -83,6 +82,10 @@ def _apply_truth(scenario: Scenario, reported: set[str]) -> Iterator[Finding]:
     if (wheels := scenario.actuators.wheels) and "actuators.wheels.max_momentum" not in scenario.truth:
         assign(data, "actuators.wheels.max_momentum", None)
         assign(data, "actuators.wheels.inertia", wheels.inertia)
+    assign(data, "step", scenario.step)
+    assign(data, "flight.period", scenario.period)
+    if "orbit.raan" in scenario.truth:
+        assign(data, "orbit.ltan", None)
     for path, value in scenario.truth.items():
         try:
             if path.partition(".")[0] not in SIMULATED_TABLES:

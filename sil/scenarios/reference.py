@@ -9,29 +9,36 @@ from sil.scenarios.json_schema import schema
 _HEAD = """# Scenario reference
 
 Every key of a scenario file. [Scenarios](scenarios.md) explains units, `[truth]` and `[dispersions]`. A bare number is in
-the unit shown. `make docs` writes this page from the models, and `slewkit schema` prints the same for editors.
+the unit shown, but an angle or a rate must name its unit. `make docs` writes this page from the models, and `slewkit schema` prints the same for editors.
 """
-_WORDS = {"boolean": "true or false", "integer": "whole number", "string": "text", "object": "table"}
+_WORDS = {
+    "array": "list",
+    "number": "number",
+    "boolean": "true or false",
+    "integer": "whole number",
+    "string": "text",
+    "object": "table",
+}
 
 
 def reference() -> str:
     whole = schema()
-    return "\n".join([_HEAD, *_sections(whole, "", whole["$defs"], {})])
+    tables = whole["$defs"]
+    return "\n".join(
+        [_HEAD, *_sections(whole, "", tables), *_sections(tables["Attitude"], "attitude", tables, "Attitudes")]
+    )
 
 
-def _sections(
-    table: dict[str, Any], path: str, tables: dict[str, Any], described: dict[str, str], heading: str = ""
-) -> Iterator[str]:
+def _sections(table: dict[str, Any], path: str, tables: dict[str, Any], heading: str = "") -> Iterator[str]:
     rows, children = [], []
     for key, field in table["properties"].items():
         own_path = f"{path}.{key}".lstrip(".")
         name, suffix = _table_of(field)
         if "oneOf" in field:
             rows.append(f"| `{key}` | table | required | One of the laws below. |")
-        elif name in described:
-            rows.append(f"| `{key}` | table | | As `{described[name]}`. |")
+        elif name == "Attitude":
+            rows.append(f"| `{key}` | [attitude](#attitudes) | | {field.get('description', '')} |")
         elif name:
-            described[name] = own_path + suffix
             children.append(
                 (tables[name], own_path + suffix, f"`[[{own_path}]]`" if field.get("type") == "array" else "")
             )
@@ -47,12 +54,12 @@ def _sections(
     if rows:
         yield "\n".join(["| Key | Value | Default | Meaning |", "|---|---|---|---|", *rows, ""])
     for child, child_path, child_heading in children:
-        yield from _sections(child, child_path, tables, described, child_heading)
+        yield from _sections(child, child_path, tables, child_heading)
     for choice in table["properties"].get("law", {}).get("oneOf", ()):
         law = tables[_table_of(choice)[0]]
         keys = {key: field for key, field in law["properties"].items() if key != "type"}
         yield from _sections(
-            law | {"properties": keys}, f"{path}.law", tables, described, f"Law `{law['properties']['type']['const']}`"
+            law | {"properties": keys}, f"{path}.law", tables, f"Law `{law['properties']['type']['const']}`"
         )
 
 
@@ -73,6 +80,8 @@ def _type_of(field: dict[str, Any]) -> str:
         return ", ".join(f"`{json.dumps(choice)}`" for choice in field.get("enum", [field.get("const")]))
     if "anyOf" in field:
         return " or ".join(map(_type_of, field["anyOf"]))
+    if isinstance(field.get("type"), list):
+        return " or ".join(_WORDS[kind] for kind in field["type"])
     if field.get("type") == "array":
         return f"list of {_type_of(field['items'])}"
     return "date" if field.get("format") == "date-time" else _WORDS.get(field.get("type", ""), "value")

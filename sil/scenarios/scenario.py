@@ -8,6 +8,7 @@ from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from c_core.binding import lib
 from ground.model.base import folded
+from ground.model.checks import is_multiple
 from ground.model.mission import DEFAULT_PERIOD, Mission
 from ground.model.quantity import Period, Quantity
 from sil.requirements import Requirement
@@ -16,6 +17,8 @@ from sil.scenarios.timeline import Command, Fault, Initial
 
 _DEFAULT_DURATION = 600.0
 _DEFAULT_STEP = 0.1
+# In one flight period, to fit the sensors' periods and the delay.
+_MOST_EXTRA_STEPS = 20
 _DEFAULT_ROWS = 10_000
 _MOST_COMMANDS = 1000
 
@@ -30,7 +33,7 @@ class Scenario(Mission):
     duration: Period | None = None
     """Rounded up to whole steps; one orbit if left out, or else 600 s."""
     step: Annotated[float, Quantity("s", least=1e-6, most=1e3)] | None = None
-    """Of the plant; if left out, the flight period, divided until it is at most 0.1 s."""
+    """Of the plant; if left out, the flight period, divided until it is at most 0.1 s and fits the sensors and the delay."""
     log_period: Period | None = None
     """Between rows of telemetry; if left out, whole flight periods that give at most 10,000 rows."""
     settling_angle: Annotated[float, Quantity("rad", above=0, most=math.pi)] | None = None
@@ -66,12 +69,18 @@ class Scenario(Mission):
             duration = _DEFAULT_DURATION
         self.resolve(
             duration=duration,
-            step=self.step or self.period / math.ceil(self.period / _DEFAULT_STEP - 1e-9),
+            step=self.step or self._default_step(),
             log_period=self.log_period or self.period * math.ceil(duration / self.period / _DEFAULT_ROWS - 1e-9),
         )
         commanded = {command.target for command in self.commands if command.target} - self.used_targets
         self.resolve(flight=self.flight.model_copy(update={"targets": (*self.flight.targets, *sorted(commanded))}))
         return self
+
+    def _default_step(self) -> float:
+        times = [self.flight.delay, *(sensor.period or 0 for sensor in self.sensors.present().values())]
+        fewest = math.ceil(self.period / _DEFAULT_STEP - 1e-9)
+        steps = [self.period / parts for parts in range(fewest, fewest + _MOST_EXTRA_STEPS)]
+        return next((step for step in steps if all(is_multiple(time, step) for time in times)), steps[0])
 
     def _default_period(self) -> float:
         return self.step or DEFAULT_PERIOD

@@ -21,6 +21,7 @@ class Initial(Model):
     rate: Annotated[Numbers, per_axis("rad/s", least=-1e3, most=1e3)] = ZERO
     """In body axes."""
     attitude: Attitude = Field(default_factory=Attitude)
+    """Relative to `frame`."""
 
 
 class Fault(Model):
@@ -61,6 +62,7 @@ class Command(Model):
     target: Target | None = None
     """Follow this frame, offset by `attitude`, until the mode changes."""
     attitude: Attitude | None = None
+    """The wanted offset of the body from `target`."""
     enable: str | None = None
     """Switch on a device such as "gyro" or "wheels.2", and clear its fault."""
     disable: str | None = None

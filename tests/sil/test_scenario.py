@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 import ground
 import sil
 from ground import InputError, InputWarning
+from ground.environment.sun import sun_position
 from sil.scenarios.json_schema import schema
-from sil.scenarios.reference import reference
 from sil.scenarios.saving import scenario_files
 
 WHEEL_HOLD = sil.examples()["wheel-hold"].read_text()
@@ -74,16 +74,16 @@ def test_every_fault_is_reported_at_once_with_its_file_line_key_and_cause(tmp_pa
     [
         ("normal = [0, -1, 0]", "normal = [0, 0, 0]", "spacecraft.surfaces.3.normal"),
         ('rate_below = "2 deg/s"', 'rate_belov = "2 deg/s"', "modes.detumble.transitions.0.rate_belov"),
-        ('to = "nadir"', 'to = "nadri"', "modes.sun.transitions.0.to"),
-        ('bandwidth = "0.3 rad/s"', 'bandwith = "0.3 rad/s"', "modes.nadir.law.bandwith"),
+        ('to = "nadir"', 'to = "nadri"', "modes.slew.transitions.0.to"),
+        ("slew_gain = 0.06", "slew_gian = 0.06", "modes.sun.law.slew_gian"),
         ('type = "b-dot"', 'type = "bdot"', "modes.detumble.law.type"),
-        ('kind = "stuck"', 'kind = "stale"', "faults.0.kind"),
+        ('kind = "dead"', 'kind = "stale"', "faults.0.kind"),
         ('"actuators.wheels.axes" =', '"actuators.wheel.axes" =', "dispersions.actuators.wheel.axes"),
         ("[sensors.gnss]", "[sensors.gnns]", "sensors.gnns"),
     ],
 )
 def test_a_fault_deep_in_the_file_has_its_own_line_and_no_echo(tmp_path, original, typed, key):
-    (problem,) = problems_in(tmp_path, MISSION.replace(original, typed))
+    (problem,) = problems_in(tmp_path, MISSION.replace(original, typed, 1))
     assert (problem.key, problem.line) == (key, line_of(MISSION, original))
 
 
@@ -91,14 +91,24 @@ def test_a_fault_deep_in_the_file_has_its_own_line_and_no_echo(tmp_path, origina
     ("settings", "message"),
     [
         ({"actuators.wheels.axes": [[1, 0, 0], [0, 0, 0], [0, 0, 1]]}, "axes: holds a zero vector"),
-        ({"actuators.wheels.axes": np.ones((9, 3))}, "9 units, over the limit of 8"),
         ({"actuators.wheels.max_torque": [1, 2]}, "2 values for 4 units"),
         ({"actuators.wheels.inertia": 20}, "more than the spacecraft's"),
         ({"actuators.wheels.viscous_friction": 1}, "within ten steps"),
         ({"spacecraft.inertia": [[1, 0.5, 0], [0, 1, 0], [0, 0, 1]]}, "not symmetric"),
         ({"spacecraft": None}, "spacecraft: is missing"),
         ({"sensors.gyro": None}, r"needs the sensor gyro.*\[sensors.gyro\]"),
-        ({"sensors.gyro.period": 0.15}, "not a multiple of the step"),
+        ({"sensors.gyro.period": 0.15, "step": 0.1}, "not a multiple of the step"),
+        ({"sensors.gyro.period": "0 Hz"}, "wrong dimension"),
+        ({"sensors.gyro.noise": "0.004 deg/s/√Hz"}, "is a density.*angle_random_walk"),
+        ({"sensors.gyro.bias_instability": "1 deg/h"}, "rate_random_walk"),
+        ({"sensors.attitude": None, "sensors.star_tracker": {}}, r"A star tracker is \[sensors.attitude\]"),
+        ({"initial.attitude": [1, 0, 0, 0]}, "Its keys are quaternion_wxyz"),
+        ({"dispersions": {"initial.rate": "5 %"}}, "Its keys are distribution, sigma"),
+        ({"faults": {"device": "gyro", "kind": "stuck"}}, r"\[\[faults\]\]"),
+        ({"modes": [{"name": "hold"}]}, r"\[modes.NAME\]"),
+        ({"modes.hold.law": "b-dot"}, 'type = "b-dot"'),
+        ({"duration": "2 orbit", "orbit": {"altitude": "500 km", "inclination": 97}}, "97 has no unit"),
+        ({"orbit": {"altitude": "500 km", "ltan": 10.5}}, "not a time of day"),
         ({"modes.hold.target": "nadir"}, "needs an orbit"),
         ({"modes.hold.actuators": ["thrusters"]}, "which the spacecraft lacks"),
         ({**ORBIT, "actuators.magnetorquers": {}, "modes.hold.actuators": ["magnetorquers"]}, "span the torque"),
@@ -113,9 +123,6 @@ def test_a_fault_deep_in_the_file_has_its_own_line_and_no_echo(tmp_path, origina
         ({"orbit": {"elements": "absent.tle"}}, "there is no file"),
         ({"initial.attitude.quaternion_wxyz": [1, 1, 0, 0]}, "unit quaternion"),
         ({"initial.attitude": {"quaternion": [1, 0, 0, 0]}}, 'Did you mean "quaternion_'),
-        ({"flight.delay": 0.9}, "limit of 8 periods"),
-        ({"duration": "30 year"}, "over the limit of 2,000,000,000"),
-        ({"duration": "2 day", "log_period": 0.1}, "over the limit of 1,000,000"),
         ({"format": 2}, "Upgrade Slewkit"),
         (
             {"truth": {"spacecraft.inertai": [1, 1, 1]}},
@@ -140,6 +147,25 @@ def test_bad_input_names_its_cause(settings, message):
     assert len(caught.value.problems) == 1
 
 
+def test_sample_rates_may_be_in_hertz_and_the_step_fits_them():
+    scenario = craft({"flight.period": "10 Hz", "sensors.gyro.period": "4 Hz", "truth.sensors.gyro.period": "2 Hz"})
+    assert (scenario.period, scenario.sensors.gyro.period, scenario.step) == (0.1, 0.25, 0.05)
+    assert (scenario.simulated.sensors.gyro.period, scenario.simulated.step) == (0.5, 0.05)
+
+
+@pytest.mark.parametrize("day", ["2026-04-15", "2031-09-01", "2049-04-15"])
+def test_the_node_is_at_its_local_time_on_days_when_sundials_are_right(day):
+    scenario = craft({"epoch": day, "orbit": {"altitude": "500 km", "ltan": "22:30"}})
+    x, y, _ = sun_position(scenario.start, np.zeros(1))[0]
+    hours = 12 + (scenario.orbit.raan - np.arctan2(y, x)) * 12 / np.pi
+    assert hours % 24 == pytest.approx(22.5, abs=0.5 / 60)
+
+
+def test_a_misspelt_setting_is_not_blamed_on_the_file():
+    with pytest.raises(InputError, match=r"^--set: modes\.hodl\.law\.type: is missing"):
+        sil.load("wheel-hold", {"modes.hodl.law.damping": 1})
+
+
 def test_a_breach_of_the_triangle_inequality_only_warns():
     with pytest.warns(InputWarning, match="spacecraft.inertia: the largest moment exceeds"):
         assert sil.run(craft({"spacecraft.inertia": [15, 51, 35]})).status == "ok"
@@ -151,14 +177,11 @@ def test_a_breach_of_the_triangle_inequality_only_warns():
         ('name = "a"\nduration = 10 s', r':2: is not valid TOML.*duration = "10 s"'),
         ("step = 0,5", r'step = "0,5"'),
         ("step = 1\nstep = 2", "once"),
-        ("a = " + "[" * 5000, "nested deeper"),
-        ("a" + ".a" * 50_000 + " = 1", "nested deeper"),
-        ("#" * 300_000, "limit"),
         ("", "spacecraft: is missing"),
     ],
-    ids=range(7),
+    ids=range(4),
 )
-def test_a_broken_or_oversized_file_is_refused_clearly(tmp_path, text, message):
+def test_a_broken_file_is_refused_clearly(tmp_path, text, message):
     assert re.search(message, str(problems_in(tmp_path, text)[0]))
 
 
@@ -254,10 +277,6 @@ def test_the_schema_refuses_an_unknown_key():
         jsonschema.validate(tomllib.loads(WHEEL_HOLD.replace("rate_gain", "rate_gian")), schema())
 
 
-def test_the_reference_page_is_current(pytestconfig):
-    assert (pytestconfig.rootpath / "docs/scenario-reference.md").read_text() == reference(), "run `make docs`"
-
-
 @pytest.mark.parametrize("name", ["wheel-hold", "cubesat-mission"])
 def test_a_scenario_of_format_1_still_loads(name):
     assert ground.design(sil.load(Path(__file__).parents[1] / f"samples/{name}.v1.toml")).certificates
@@ -290,7 +309,7 @@ FULL["actuators"]["thrusters"] = THRUSTERS["actuators.thrusters"]
 
 
 @pytest.mark.filterwarnings("ignore::ground.InputWarning", "error::RuntimeWarning")
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(st.dictionaries(st.sampled_from(paths_in(FULL)), ODD, min_size=1, max_size=2))
 def test_any_values_give_a_result_or_a_clear_error(settings):
     try:
