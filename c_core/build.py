@@ -22,7 +22,7 @@ CORE = Path(__file__).resolve().parent
 FLAGS = ["-std=gnu11", "-O3", "-g1", "-fPIC", "-fvisibility=hidden", "-ffp-contract=off", "-fno-math-errno"]
 FLAGS += ["-fno-strict-aliasing", "-fno-tree-slp-vectorize"]
 # Its loops run over a few devices; vectorised, they spend longer shuffling than computing.
-FLIGHT_FLAGS = ["-O2", "-fno-tree-vectorize"]
+FLIGHT_FLAGS = ["-O2", "-fno-tree-vectorize", "-fstrict-aliasing"]
 X86_WIDTHS = {4: ["-mavx2"], 8: ["-mavx512f", "-mavx512dq", "-mavx512vl"]}
 HEADERS = {
     "double": ["loop/pilot.h", "flight/field.h", "loop/loop.h", "plant/orbit.h"],

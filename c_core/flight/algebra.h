@@ -180,6 +180,12 @@ static inline sk_quat sk_normalised(sk_quat q)
     return sk_quat_scale(1 / sk_sqrt(sk_quat_dot(q, q)), q);
 }
 
+/* For a quaternion that is mostly of unit norm already: it then spares a root and a division. */
+static inline sk_quat sk_renormalised(sk_quat q)
+{
+    return SK_USUALLY(sk_abs(sk_quat_dot(q, q) - 1) <= 8 * SK_EPSILON) ? q : sk_normalised(q);
+}
+
 static inline bool sk_is_unit(real norm_squared)
 {
     return sk_abs(norm_squared - 1) < SK_R(1e-5);
@@ -208,6 +214,9 @@ static inline sk_vec3 sk_unrotate(sk_quat q, sk_vec3 v)
 /* The sign that puts q on the short way round. At 180 degrees the axis decides, so that rounding does not. */
 static inline real sk_short_way(sk_quat q)
 {
+    if (SK_USUALLY(sk_abs(q.w) > 128 * SK_EPSILON)) {
+        return q.w < 0 ? -1 : 1;
+    }
     const real tie_break = SK_R(0.8191) * q.x + SK_R(0.5237) * q.y + SK_R(0.2339) * q.z;
     return q.w + 64 * SK_EPSILON * tie_break < 0 ? -1 : 1;
 }

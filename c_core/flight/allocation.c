@@ -2,8 +2,6 @@
 
 #include "algebra.h"
 
-/* A wheel past this share of its top speed is not driven faster. */
-#define TOP_SPEED_SHARE SK_R(0.99)
 /* Relief leaves the wheels spinning against each other, so it must gain at least this factor. */
 #define WORTHWHILE_RELIEF SK_R(1.0001)
 /* Unloading goes on until the momentum is down to this share of the deadband. */
@@ -41,29 +39,38 @@ static sk_vec3 sum_along(const sk_vec3 *axes, const real *amounts, int32_t count
     return sum;
 }
 
-/* Returns a bit for each wheel that its share would drive past its top speed. */
-static inline uint32_t share_among_wheels(const sk_wheel_settings *wheels, const sk_vec3 *map, const real *speed,
-                                          sk_vec3 torque, const real *direct, real *shares)
+/* Returns whether each share is within its wheel's torque. */
+static inline bool share_among_wheels(const sk_wheel_settings *wheels, const sk_vec3 *map, sk_vec3 torque,
+                                      const real *direct, real *shares)
+{
+    real excess = 0;
+    for (int32_t wheel = 0; wheel < wheels->count; wheel++) {
+        shares[wheel] = direct[wheel] - sk_dot(map[wheel], torque);
+        excess = sk_max(excess, sk_abs(shares[wheel]) - wheels->max_torque[wheel]);
+    }
+    return excess <= 0;
+}
+
+/* A bit for each wheel that its share would drive past its top speed. */
+static uint32_t blocked_wheels(const sk_wheel_settings *wheels, sk_fast_wheels fast, const real *shares)
 {
     uint32_t blocked = 0;
     for (int32_t wheel = 0; wheel < wheels->count; wheel++) {
-        shares[wheel] = direct[wheel] - sk_dot(map[wheel], torque);
-        if (sk_abs(speed[wheel]) > TOP_SPEED_SHARE * wheels->max_speed[wheel] && shares[wheel] * speed[wheel] > 0) {
-            blocked |= sk_bit(wheel);
-        }
+        blocked |= sk_bit(wheel) & (shares[wheel] > 0 ? fast.forwards : shares[wheel] < 0 ? fast.backwards : 0);
     }
     return blocked;
 }
 
 /* The other wheels take over from the blocked ones. Where they cannot, the direction is lost rather than all control.
  */
-static SK_SELDOM void avoid_blocked_wheels(const sk_wheel_settings *wheels, const real *speed, sk_vec3 torque,
-                                           const real *direct, uint32_t without, real *shares)
+static void avoid_blocked_wheels(const sk_wheel_settings *wheels, sk_fast_wheels fast, sk_vec3 torque,
+                                 const real *direct, uint32_t without, real *shares)
 {
     sk_vec3 map[SK_MAX_WHEELS];
     for (int32_t pass = 0; pass < SK_MAX_WHEELS && sk_invert_axes(wheels->axis, wheels->count, without, map) == 3;
          pass++) {
-        const uint32_t blocked = share_among_wheels(wheels, map, speed, torque, direct, shares) & ~without;
+        (void)share_among_wheels(wheels, map, torque, direct, shares);
+        const uint32_t blocked = blocked_wheels(wheels, fast, shares) & ~without;
         if (blocked == 0) {
             break;
         }
@@ -76,7 +83,7 @@ static SK_SELDOM void avoid_blocked_wheels(const sk_wheel_settings *wheels, cons
 
 /* Spare wheels can relieve a saturated one. Clipping shows how: the part of the clipped torques that cancels among the
  * wheels is kept, and the demand is scaled to fit beside it. Returns the factor, and falls back on plain scaling. */
-static SK_SELDOM real fit_with_relief(const sk_wheel_settings *wheels, const sk_vec3 *map, real *shares)
+static real fit_with_relief(const sk_wheel_settings *wheels, const sk_vec3 *map, real *shares)
 {
     real relief[SK_MAX_WHEELS];
     real plain = 1;
@@ -102,22 +109,28 @@ static SK_SELDOM real fit_with_relief(const sk_wheel_settings *wheels, const sk_
     return helps ? factor : plain;
 }
 
-/* Each drive function returns what it gives the body. */
-static inline sk_vec3 drive_wheels(const sk_wheel_settings *wheels, const sk_maps *maps, const real *speed,
-                                   sk_vec3 torque, const real *direct, real *shares)
+static SK_SELDOM sk_vec3 drive_limited_wheels(const sk_wheel_settings *wheels, const sk_maps *maps, sk_fast_wheels fast,
+                                              sk_vec3 torque, const real *direct, real *shares)
 {
-    const uint32_t without =
-        maps->built_without[SK_GROUP_WHEELS] | share_among_wheels(wheels, maps->wheel, speed, torque, direct, shares);
+    const uint32_t without = maps->built_without[SK_GROUP_WHEELS] | blocked_wheels(wheels, fast, shares);
     if (without == 0 && (maps->spanning & SK_USE_WHEELS) != 0) {
-        bool saturated = false;
-        for (int32_t wheel = 0; wheel < wheels->count; wheel++) {
-            saturated |= sk_abs(shares[wheel]) > wheels->max_torque[wheel];
-        }
-        return saturated ? sk_scale(fit_with_relief(wheels, maps->wheel, shares), torque) : torque;
+        return sk_scale(fit_with_relief(wheels, maps->wheel, shares), torque);
     }
-    avoid_blocked_wheels(wheels, speed, torque, direct, without, shares);
+    avoid_blocked_wheels(wheels, fast, torque, direct, without, shares);
     (void)fit_within(shares, wheels->max_torque, wheels->count);
     return sk_scale(-1, sum_along(wheels->axis, shares, wheels->count));
+}
+
+/* Each drive function returns what it gives the body. */
+static inline sk_vec3 drive_wheels(const sk_wheel_settings *wheels, const sk_maps *maps, sk_fast_wheels fast,
+                                   sk_vec3 torque, const real *direct, real *shares)
+{
+    const bool within_limits = share_among_wheels(wheels, maps->wheel, torque, direct, shares);
+    if (SK_USUALLY(within_limits && (fast.forwards | fast.backwards | maps->built_without[SK_GROUP_WHEELS]) == 0 &&
+                   (maps->spanning & SK_USE_WHEELS) != 0)) {
+        return torque;
+    }
+    return drive_limited_wheels(wheels, maps, fast, torque, direct, shares);
 }
 
 static sk_vec3 drive_rods(const sk_rod_settings *rods, const sk_maps *maps, int32_t tick, sk_vec3 dipole, real *shares)
@@ -207,16 +220,15 @@ static sk_vec3 unload(const sk_table *table, const sk_mode *mode, const sk_maps 
     return sk_cross(drive_rods(&table->rods, maps, allocation->rod_tick, dipole, commands->rod_dipole), field);
 }
 
-void sk_allocate(const sk_table *table, const sk_mode *mode, const sk_maps *maps, sk_allocation *allocation,
-                 const sk_status *status, sk_commands *commands)
+void sk_allocate(const sk_table *table, const sk_mode *mode, const sk_maps *maps, sk_fast_wheels fast,
+                 sk_allocation *allocation, const sk_status *status, sk_commands *commands)
 {
     const sk_demand *demand = &status->demand;
     if (mode->torque_by == SK_USE_WHEELS) {
         const sk_vec3 outside =
             mode->unload_by != 0 ? unload(table, mode, maps, allocation, status, commands) : SK_ZERO;
-        const sk_vec3 given =
-            drive_wheels(&table->wheels, maps, allocation->wheel_speed, sk_sub(demand->torque, outside),
-                         demand->wheel_torque, commands->wheel_torque);
+        const sk_vec3 given = drive_wheels(&table->wheels, maps, fast, sk_sub(demand->torque, outside),
+                                           demand->wheel_torque, commands->wheel_torque);
         allocation->applied_torque = sk_add(given, outside);
     } else if (mode->torque_by == SK_USE_IDEAL_TORQUE) {
         commands->torque = within_box(demand->torque, table->ideal.max_torque);

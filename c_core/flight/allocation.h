@@ -2,18 +2,18 @@
 #ifndef SK_ALLOCATION_H
 #define SK_ALLOCATION_H
 
+#include "estimator.h"
 #include "maps.h"
 
 typedef struct {
     bool unloading;
-    int32_t rod_tick;                /* into the cycle of driving and measuring */
-    sk_vec3 owed_impulse;            /* [N m s] asked of the thrusters and not yet fired */
-    sk_vec3 applied_torque;          /* [N m] the part of the latest torque demand that was met */
-    real wheel_speed[SK_MAX_WHEELS]; /* [rad/s] the latest good sample */
+    int32_t rod_tick;       /* into the cycle of driving and measuring */
+    sk_vec3 owed_impulse;   /* [N m s] asked of the thrusters and not yet fired */
+    sk_vec3 applied_torque; /* [N m] the part of the latest torque demand that was met */
 } sk_allocation;
 
 /* `commands` must be zero. */
-void sk_allocate(const sk_table *table, const sk_mode *mode, const sk_maps *maps, sk_allocation *allocation,
-                 const sk_status *status, sk_commands *commands);
+void sk_allocate(const sk_table *table, const sk_mode *mode, const sk_maps *maps, sk_fast_wheels fast,
+                 sk_allocation *allocation, const sk_status *status, sk_commands *commands);
 
 #endif

@@ -3,6 +3,9 @@
 #include "algebra.h"
 #include "events.h"
 
+/* A wheel past this share of its top speed is not driven faster. */
+#define TOP_SPEED_SHARE SK_R(0.99)
+
 static SK_SELDOM void forget_lost_sensors(sk_estimator *estimator, uint32_t lost, sk_estimate *estimate)
 {
     if ((lost & sk_bit(SK_SENSOR_ATTITUDE)) != 0) {
@@ -17,6 +20,7 @@ static SK_SELDOM void forget_lost_sensors(sk_estimator *estimator, uint32_t lost
     }
     if ((lost & sk_bit(SK_SENSOR_TACHOMETERS)) != 0) {
         estimate->wheel_momentum = SK_ZERO;
+        estimator->fast_wheels = (sk_fast_wheels){0, 0};
     }
 }
 
@@ -41,20 +45,27 @@ static void take_field(sk_estimator *estimator, sk_vec3 field, sk_status *status
     status->estimate.field = field;
 }
 
-static inline sk_vec3 momentum_of(const sk_wheel_settings *wheels, const real *speed)
+static inline void take_wheel_speeds(const sk_wheel_settings *wheels, sk_estimator *estimator, const real *speed,
+                                     sk_estimate *estimate)
 {
     sk_vec3 momentum = SK_ZERO;
+    sk_fast_wheels fast = {0, 0};
     for (int32_t wheel = 0; wheel < wheels->count; wheel++) {
         momentum = sk_add_scaled(momentum, wheels->inertia[wheel] * speed[wheel], wheels->axis[wheel]);
+        if (SK_RARELY(sk_abs(speed[wheel]) > TOP_SPEED_SHARE * wheels->max_speed[wheel])) {
+            fast.forwards |= speed[wheel] > 0 ? sk_bit(wheel) : 0;
+            fast.backwards |= speed[wheel] < 0 ? sk_bit(wheel) : 0;
+        }
     }
-    return momentum;
+    estimate->wheel_momentum = momentum;
+    estimator->fast_wheels = fast;
 }
 
 static inline void take_attitude(sk_estimator *estimator, sk_quat measured, sk_estimate *estimate)
 {
     /* A sensor may flip its sign at any sample; the estimate's never jumps. */
     const bool flipped = (estimator->held & SK_KNOWN_ATTITUDE) != 0 && sk_quat_dot(measured, estimate->attitude) < 0;
-    estimate->attitude = sk_normalised(flipped ? sk_quat_scale(-1, measured) : measured);
+    estimate->attitude = sk_renormalised(SK_RARELY(flipped) ? sk_quat_scale(-1, measured) : measured);
     estimator->held |= SK_KNOWN_ATTITUDE;
 }
 
@@ -63,17 +74,17 @@ void sk_estimate_state(const sk_table *table, sk_estimator *estimator, const sk_
 {
     sk_estimate *estimate = &status->estimate;
     const uint32_t lost = sk_unusable(status, SK_GROUP_SENSORS);
-    if (lost != 0) {
+    if (SK_RARELY(lost != 0)) {
         forget_lost_sensors(estimator, lost, estimate);
     }
     sk_vec3 earlier_rate = estimator->gyro;
-    if ((usable & sk_bit(SK_SENSOR_GYRO)) != 0) {
+    if (SK_USUALLY((usable & sk_bit(SK_SENSOR_GYRO)) != 0)) {
         earlier_rate = (estimator->held & SK_KNOWN_RATE) != 0 ? earlier_rate : sensors->rate;
         estimator->gyro = sensors->rate;
         estimator->held |= SK_KNOWN_RATE;
     }
     if ((usable & sk_bit(SK_SENSOR_TACHOMETERS)) != 0) {
-        estimate->wheel_momentum = momentum_of(&table->wheels, sensors->wheel_speed);
+        take_wheel_speeds(&table->wheels, estimator, sensors->wheel_speed, estimate);
     }
     if ((usable & sk_bit(SK_SENSOR_MAGNETOMETER)) != 0) {
         take_field(estimator, sensors->field, status);
@@ -89,7 +100,7 @@ void sk_estimate_state(const sk_table *table, sk_estimator *estimator, const sk_
         } else {
             sk_mekf_stop(&estimator->filter, status);
         }
-    } else if ((usable & sk_bit(SK_SENSOR_ATTITUDE)) != 0) {
+    } else if (SK_USUALLY((usable & sk_bit(SK_SENSOR_ATTITUDE)) != 0)) {
         take_attitude(estimator, sensors->attitude, estimate);
     } else if ((estimator->held & SK_KNOWN_RATE) == 0 &&
                (sensors->fresh & sensors->blind & sk_bit(SK_SENSOR_ATTITUDE)) != 0) {

@@ -4,11 +4,17 @@
 
 #include "mekf.h"
 
+/* A bit for each wheel that is too near its top speed to be driven faster. */
+typedef struct {
+    uint32_t forwards, backwards;
+} sk_fast_wheels;
+
 typedef struct {
     uint32_t held;        /* sk_known flags that outlive a tick */
     sk_vec3 gyro;         /* [rad/s] the latest sample */
     sk_vec3 magnetometer; /* [T] the latest sample */
     int64_t field_time;   /* [ns] of that sample */
+    sk_fast_wheels fast_wheels;
     sk_mekf filter;
 } sk_estimator;
 

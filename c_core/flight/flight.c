@@ -26,13 +26,6 @@ static inline uint32_t perceive(const sk_table *table, sk_state *state, const sk
     if (table->rods.cycle_ticks > 0 && state->watch.rods_off_ticks <= table->flight.delay_ticks) {
         usable &= ~sk_bit(SK_SENSOR_MAGNETOMETER);
     }
-    if ((usable & sk_bit(SK_SENSOR_TACHOMETERS)) != 0) {
-        for (int32_t wheel = 0; wheel < SK_MAX_WHEELS; wheel++) {
-            state->allocation.wheel_speed[wheel] = sensors->wheel_speed[wheel];
-        }
-    } else if ((sk_unusable(status, SK_GROUP_SENSORS) & sk_bit(SK_SENSOR_TACHOMETERS)) != 0) {
-        sk_clear(state->allocation.wheel_speed, sizeof state->allocation.wheel_speed);
-    }
     status->known = 0;
     if (table->orbit.present != 0) {
         sk_navigate(&table->orbit, &state->orbit, sensors, usable, status);
@@ -79,11 +72,11 @@ static inline bool control(const sk_table *table, const sk_mode *mode, sk_state 
         state->mode.error_squared = sk_dot(sk_vector_part(input.attitude_error), sk_vector_part(input.attitude_error));
     }
     const bool informed = sk_mode_informed(mode, status->target, status);
-    if (!informed || !state->mode.law_running) {
+    if (SK_RARELY(!informed || !state->mode.law_running)) {
         clear_law(state);
-    }
-    if (!informed) {
-        return false;
+        if (!informed) {
+            return false;
+        }
     }
     input.time = status->time;
     input.first = !state->mode.law_running;
@@ -137,15 +130,18 @@ static inline bool all_finite(const sk_table *table, const sk_state *state, cons
 void sk_flight_step(const sk_table *table, sk_state *state, const sk_sensors *sensors, sk_commands *commands)
 {
     sk_status *status = &state->status;
-    status->time = sensors->time < 0 ? 0 : sensors->time > LATEST_TIME ? LATEST_TIME : sensors->time;
+    status->time = sensors->time;
+    if (SK_RARELY(sensors->time < 0 || sensors->time > LATEST_TIME)) {
+        status->time = sensors->time < 0 ? 0 : LATEST_TIME;
+    }
     const uint32_t usable = perceive(table, state, sensors);
     command_nothing(status, commands);
     if (table->flight.mode_count > 0) {
         const sk_mode *mode = sk_select_mode(table, state);
         if (control(table, mode, state, usable)) {
-            sk_allocate(table, mode, &state->maps, &state->allocation, status, commands);
+            sk_allocate(table, mode, &state->maps, state->estimator.fast_wheels, &state->allocation, status, commands);
         }
-        if (!all_finite(table, state, commands)) {
+        if (SK_RARELY(!all_finite(table, state, commands))) {
             sk_report(status, SK_EVENT_DEMAND_NOT_FINITE, status->mode);
             clear_law(state);
             command_nothing(status, commands);

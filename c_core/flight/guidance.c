@@ -107,7 +107,9 @@ void sk_track_target(const sk_table *table, const sk_orbit *orbit, const sk_sky 
     sk_quat wanted = status->offset;
     input->target_rate = SK_ZERO;
     input->target_acceleration = SK_ZERO;
-    if (status->target != SK_TARGET_INERTIAL && (sk_target_needs(status->target) & ~status->known) == 0) {
+    input->target_moves =
+        status->target != SK_TARGET_INERTIAL && (sk_target_needs(status->target) & ~status->known) == 0;
+    if (input->target_moves) {
         const moving_frame frame = target_frame(table, orbit, sky, status);
         wanted = sk_multiply(sk_quat_scale(sk_short_way(frame.attitude), frame.attitude), wanted);
         input->target_rate = sk_unrotate(attitude, frame.rate);
@@ -115,6 +117,6 @@ void sk_track_target(const sk_table *table, const sk_orbit *orbit, const sk_sky 
     }
     const sk_quat error = sk_multiply(sk_conjugate(wanted), attitude);
     input->error_sign = sk_short_way(error);
-    input->attitude_error = sk_quat_scale(input->error_sign, error);
+    input->attitude_error = input->error_sign > 0 ? error : sk_quat_scale(-1, error);
     input->rate_error = sk_sub(status->estimate.rate, input->target_rate);
 }

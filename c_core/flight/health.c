@@ -50,11 +50,11 @@ static inline sample_digest digest_sample(const sk_table *table, const sk_sensor
 /* The sample's fault as an sk_event_kind, or 0. */
 static inline int32_t fault_of(const sk_monitor *monitor, sk_sensor_health *health, sample_digest digest)
 {
-    if (!(digest.norm_squared >= monitor->least_norm * monitor->least_norm &&
-          digest.norm_squared <= monitor->greatest_norm * monitor->greatest_norm)) {
+    if (SK_RARELY(!(digest.norm_squared >= monitor->least_norm * monitor->least_norm) ||
+                  digest.norm_squared > monitor->greatest_norm * monitor->greatest_norm)) {
         return sk_finite(digest.norm_squared) ? SK_EVENT_OUT_OF_RANGE : SK_EVENT_NON_FINITE;
     }
-    if (digest.signature != health->signature || monitor->stuck_samples == 0) {
+    if (SK_USUALLY(digest.signature != health->signature) || monitor->stuck_samples == 0) {
         health->signature = digest.signature;
         health->repeats = 0;
         return 0;
@@ -87,41 +87,46 @@ static SK_SELDOM void note_good_sample(const sk_monitor *monitor, sk_sensor_heal
 }
 
 static inline uint32_t check_sensor(const sk_table *table, sk_health *all, const sk_sensors *sensors, sk_status *status,
-                                    int32_t sensor)
+                                    uint32_t sampled, int32_t sensor)
 {
     const sk_monitor *monitor = &table->monitors[sensor];
     sk_sensor_health *health = &all->sensors[sensor];
     const uint32_t bit = sk_bit(sensor);
-    if (monitor->timeout == 0 || (status->disabled[SK_GROUP_SENSORS] & bit) != 0) {
+    if (monitor->timeout == 0) {
         return 0;
     }
-    if ((sensors->fresh & bit) == 0) {
-        note_silence(monitor, health, status, sensor);
-        return 0;
-    }
-    if ((sensors->blind & bit) != 0) {
-        health->age = 0;
+    if (SK_RARELY((sampled & bit) == 0)) {
+        if ((status->disabled[SK_GROUP_SENSORS] & bit) != 0) {
+            return 0;
+        }
+        if ((sensors->fresh & bit) == 0) {
+            note_silence(monitor, health, status, sensor);
+        } else {
+            health->age = 0;
+        }
         return 0;
     }
     health->fault = fault_of(monitor, health, digest_sample(table, sensors, sensor));
-    if (health->fault != 0) {
+    if (SK_RARELY(health->fault != 0)) {
         health->good_run = 0;
         note_silence(monitor, health, status, sensor);
         return 0;
     }
     health->age = 0;
-    if ((status->failed[SK_GROUP_SENSORS] & bit) != 0) {
+    if (SK_RARELY((status->failed[SK_GROUP_SENSORS] & bit) != 0)) {
         note_good_sample(monitor, health, status, sensor);
     }
-    return bit & ~status->failed[SK_GROUP_SENSORS];
+    return bit;
 }
 
 uint32_t sk_check_sensors(const sk_table *table, sk_health *health, const sk_sensors *sensors, sk_status *status)
 {
-    uint32_t usable = check_sensor(table, health, sensors, status, SK_SENSOR_ATTITUDE);
-    usable |= check_sensor(table, health, sensors, status, SK_SENSOR_GYRO);
-    usable |= check_sensor(table, health, sensors, status, SK_SENSOR_MAGNETOMETER);
-    usable |= check_sensor(table, health, sensors, status, SK_SENSOR_SUN);
-    usable |= check_sensor(table, health, sensors, status, SK_SENSOR_GNSS);
-    return usable | check_sensor(table, health, sensors, status, SK_SENSOR_TACHOMETERS);
+    const uint32_t sampled = sensors->fresh & ~sensors->blind & ~status->disabled[SK_GROUP_SENSORS];
+    uint32_t usable = check_sensor(table, health, sensors, status, sampled, SK_SENSOR_ATTITUDE);
+    usable |= check_sensor(table, health, sensors, status, sampled, SK_SENSOR_GYRO);
+    usable |= check_sensor(table, health, sensors, status, sampled, SK_SENSOR_MAGNETOMETER);
+    usable |= check_sensor(table, health, sensors, status, sampled, SK_SENSOR_SUN);
+    usable |= check_sensor(table, health, sensors, status, sampled, SK_SENSOR_GNSS);
+    usable |= check_sensor(table, health, sensors, status, sampled, SK_SENSOR_TACHOMETERS);
+    return usable & ~status->failed[SK_GROUP_SENSORS];
 }

@@ -111,6 +111,11 @@ static SK_SELDOM void build_maps(const sk_table *table, sk_maps *maps, const sk_
 
 void sk_update_maps(const sk_table *table, sk_maps *maps, const sk_status *status)
 {
+    /* A device is never lost or regained without an event. */
+    if (SK_USUALLY(maps->events_seen == status->event_count && maps->built)) {
+        return;
+    }
+    maps->events_seen = status->event_count;
     uint32_t changed = 0;
     for (int32_t group = SK_GROUP_WHEELS; group < SK_GROUP_COUNT; group++) {
         changed |= maps->built_without[group] ^ sk_unusable(status, group);

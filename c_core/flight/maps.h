@@ -12,6 +12,7 @@ typedef struct {
 
 typedef struct {
     bool built;
+    uint32_t events_seen;
     uint32_t built_without[SK_GROUP_COUNT]; /* the unusable units at the time */
     uint32_t spanning;                      /* sk_use flags of the actuators that can still do their job */
     sk_vec3 wheel[SK_MAX_WHEELS];           /* rows of the axes' pseudo-inverse */

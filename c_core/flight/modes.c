@@ -95,7 +95,7 @@ static bool is_unflyable(const sk_mode *mode, const sk_state *state)
 const sk_mode *sk_select_mode(const sk_table *table, sk_state *state)
 {
     const int32_t safe_mode = table->flight.safe_mode;
-    if (!state->mode.entered) {
+    if (SK_RARELY(!state->mode.entered)) {
         sk_enter_mode(table, state, table->flight.initial_mode);
     }
     follow_transitions(table, state);

@@ -17,8 +17,12 @@ typedef double real;
 /* For work that most ticks skip: kept out of line, it leaves the usual path short and its stack small. */
 #ifdef __GNUC__
 #define SK_SELDOM __attribute__((noinline))
+#define SK_USUALLY(condition) __builtin_expect((condition), 1)
+#define SK_RARELY(condition) __builtin_expect((condition), 0)
 #else
 #define SK_SELDOM
+#define SK_USUALLY(condition) (condition)
+#define SK_RARELY(condition) (condition)
 #endif
 
 /* A constant at the build's precision, so that the single build does no double arithmetic. */

@@ -69,9 +69,9 @@ void sk_check_actuators(const sk_table *table, sk_watch *watch, const sk_sensors
                         sk_status *status)
 {
     const uint32_t tachometers = sk_bit(SK_SENSOR_TACHOMETERS);
-    if ((sk_unusable(status, SK_GROUP_SENSORS) & tachometers) != 0) {
+    if (SK_RARELY((sk_unusable(status, SK_GROUP_SENSORS) & tachometers) != 0)) {
         watch->wheel_ticks = 0;
-    } else if ((watch->wheel_ticks == 0 || watch->wheel_ticks > table->wheels.check_ticks) &&
+    } else if (SK_RARELY(watch->wheel_ticks == 0 || watch->wheel_ticks > table->wheels.check_ticks) &&
                table->wheels.check_ticks > 0 && (usable & tachometers) != 0) {
         check_wheels(table, watch, sensors, status);
     }

@@ -9,6 +9,9 @@ static inline sk_vec3 sk_feedforward(const sk_law_input *input)
 {
     const sk_vec3 rate = input->estimate->rate;
     const sk_vec3 momentum = sk_add(sk_apply(input->inertia, rate), input->estimate->wheel_momentum);
+    if (!input->target_moves) {
+        return sk_cross(rate, momentum);
+    }
     const sk_vec3 following = sk_sub(input->target_acceleration, sk_cross(rate, input->target_rate));
     return sk_add(sk_cross(rate, momentum), sk_apply(input->inertia, following));
 }

@@ -8,6 +8,7 @@ typedef struct {
     int64_t time;                /* [ns] since the table's epoch */
     bool first;                  /* the law starts now: its state and demand have just been zeroed */
     bool attitude_fresh;         /* the estimate took in a new attitude sample at this tick */
+    bool target_moves;           /* if not, its rate and acceleration are zero */
     real period;                 /* [s] */
     const sk_mat3 *inertia;      /* [kg m^2] with the wheels locked */
     const sk_estimate *estimate; /* holds at least what the mode needs */
