@@ -1,6 +1,7 @@
 """What a law is designed for: one mode of one mission."""
 
 import math
+import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -12,7 +13,7 @@ from fsw.reference.maps import least_firings
 from ground import rotations
 from ground.analysis.loop import SampledLoop, StateSpace
 from ground.authority import Authority, authority_of
-from ground.problems import DesignError
+from ground.problems import DesignError, InputWarning
 
 if TYPE_CHECKING:
     from ground.model.flight import Mode
@@ -71,6 +72,14 @@ class Context:
         return window.every if window else max(self.period, (magnetometer and magnetometer.period) or 0)
 
     @property
+    def attitude_ticks(self) -> int:
+        """Flight ticks between new attitudes. A filter gives one at every tick."""
+        sensor = self.mission.sensors.attitude
+        if sensor is None or self.mission.flight.estimator == "mekf":
+            return 1
+        return max(1, math.ceil((sensor.period or 0) / self.period - 1e-9))
+
+    @property
     def rod_duty(self) -> float:
         """The share of the time outside the quiet window."""
         window = self.mission.flight.quiet_window
@@ -79,6 +88,10 @@ class Context:
     def refusal(self, key: str, message: str) -> DesignError:
         """`key` is one of the law's, or "" for the law as a whole. The message gives the cause, then the remedy."""
         return DesignError(self.mission.problem(f"modes.{self.name}.law.{key}".removesuffix("."), message))
+
+    def warn(self, key: str, message: str) -> None:
+        """Of a design that stands. The arguments are those of `refusal`."""
+        warnings.warn(str(self.refusal(key, message)), InputWarning, stacklevel=2)
 
     def can_give(self, demand: str, value: np.ndarray) -> bool:
         """Whether the actuators span that torque or dipole."""

@@ -6,13 +6,14 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from ground.analysis.floquet import Array, Feedback, Plant
+from ground.analysis.floquet import Feedback
+from ground.analysis.orbit_plant import Array, Plant
 from ground.certificate import Certificate, Figure
 from ground.context import Context
 from ground.laws.law import Law, Needs, Synthesis
-from ground.laws.magnetic_certificate import certify_magnetic
-from ground.laws.magnetic_course import Course
-from ground.laws.magnetic_search import rounded, search
+from ground.laws.magnetic.certificate import certify_magnetic
+from ground.laws.magnetic.course import Course
+from ground.laws.magnetic.search import rounded, search
 from ground.model.base import Flag
 from ground.model.quantity import Quantity
 from ground.rotations import dot, skew

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from ground.analysis.floquet import Feedback, Grid, Imperfections, Loop, Plant
+from ground.analysis.floquet import Feedback, Imperfections, Loop
+from ground.analysis.orbit_plant import Grid, Plant
 
 PERIOD = 6000.0
 RATE = 2 * np.pi / PERIOD

@@ -8,7 +8,7 @@ from scipy.linalg import solve_continuous_are
 import sil
 from ground.context import Context
 from ground.laws.hybrid_passive.synthesis import Gains, averaged_input, dynamic_controller, schedule
-from ground.laws.magnetic_course import Course
+from ground.laws.magnetic.course import Course
 
 GAINS = Gains(0.3, 100, (2500, 2e6, 2e9), 0.5, 1e-9, 8e5, 1e4, 500, -0.2, 2e-9)
 # From an independent implementation of the paper.

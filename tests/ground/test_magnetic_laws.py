@@ -19,6 +19,7 @@ from sil.reproduce.vatankhahghadim import Case
 pytestmark = pytest.mark.filterwarnings("ignore::ground.InputWarning")
 
 LAW = "modes.hold.law"
+DAY = 15  # orbits
 RODS_ALONE = {"modes.hold.actuators": ["magnetorquers"]}
 CUBESAT = {
     "spacecraft.inertia": [0.042, 0.042, 0.007],
@@ -28,6 +29,15 @@ CUBESAT = {
     "orbit.inclination": "97.5 deg",
     "step": "0.5 s",
 }
+ONE_TONNE = {
+    "spacecraft.inertia": [[900, 20, -10], [20, 800, 15], [-10, 15, 700]],
+    "spacecraft.residual_dipole": [1, 1, 1],
+    "actuators.magnetorquers.max_dipole": 300,
+    "orbit": {"altitude": "1000 km", "inclination": "66 deg", "eccentricity": 0.02},
+    "environment.magnetic_field.model": "igrf",
+    "step": "2 s",
+}
+NADIR = {"modes.hold.target": "nadir", "initial.frame": "orbit"}
 UNDISTURBED = {
     "environment.gravity_gradient": False,
     "spacecraft.residual_dipole": [0, 0, 0],
@@ -52,9 +62,16 @@ def table_of(law, precision="double"):
     ).table
 
 
-def growth_per_orbit(run, orbits):
-    peaks = [part.max() for part in np.array_split(run["pointing_error"], orbits)]
-    return math.exp(np.polyfit(range(3, orbits), np.log(peaks[3:]), 1)[0])
+def flown_from(mrp, scenario):
+    """For three days, with nothing to disturb it."""
+    start = {"initial": {"attitude": {"mrp": [mrp, -2 * mrp, mrp]}}, "duration": f"{3 * DAY} orbit"}
+    return sil.run(scenario.changed(UNDISTURBED | start))
+
+
+def growth_per_orbit(run):
+    """Over the last two days. It swings with the Earth's phase, and the faster modes take a day to go."""
+    peaks = [part.max() for part in np.array_split(run["pointing_error"], 3 * DAY)]
+    return (peaks[-1] / peaks[DAY - 1]) ** (1 / (2 * DAY))
 
 
 def settled_error(scenario, design):
@@ -83,9 +100,8 @@ def demands(table, times, flight="c", attitudes=None):
     ],
 )
 def test_the_floquet_factor_is_the_decay_that_simulation_shows(law, impulses, changes):
-    start = {"initial": {"attitude": {"mrp": [1e-3, -2e-3, 1e-3]}}, "duration": "16 orbit"}
-    run = sil.run(paper(law, impulses, UNDISTURBED | start | changes))
-    assert run.design.certificates["hold"].spectral_radius == pytest.approx(growth_per_orbit(run, 16), rel=0.04)
+    run = flown_from(1e-3, paper(law, impulses, changes))
+    assert run.design.certificates["hold"].spectral_radius == pytest.approx(growth_per_orbit(run), rel=0.04)
 
 
 def test_the_published_magnetic_compensator_is_refused_and_grows_when_forced():
@@ -93,9 +109,9 @@ def test_the_published_magnetic_compensator_is_refused_and_grows_when_forced():
         DesignError, match=r"modes.hold.law: .*grows by a factor of 1\.6\d* in each orbit.*allow_unstable"
     ):
         ground.design(paper("compensator", "magnetic", {"modes.hold.allow_unstable": False}))
-    run = sil.run(paper("compensator", "magnetic", UNDISTURBED | {"duration": "18 orbit"}))
+    run = flown_from(1e-12, paper("compensator", "magnetic"))
     assert not run.design.certificates["hold"].passed
-    assert growth_per_orbit(run, 18) == pytest.approx(1.61, rel=0.04)
+    assert growth_per_orbit(run) == pytest.approx(1.61, rel=0.04)
 
 
 def test_the_published_pd_law_is_warned_of_and_drifts_under_the_gravity_gradient():
@@ -115,23 +131,23 @@ def test_a_hold_too_long_for_the_gains_is_refused():
     [
         {"sensors.gyro.bias": "[2e-5, -1e-5, 0] rad/s"},
         {"environment.torque": {"amplitude": "1e-6 N m", "frequency": "5e-4 rad/s"}},
-        {"environment.drag": True, "environment.solar_pressure": True},
+        {"environment.drag": True},
         {"environment.solar_pressure": True},
     ],
 )
 def test_the_predicted_steady_error_follows_each_disturbance(changes):
-    plate = {"area": 0.5, "normal": [1, 1, 1], "centre": [0.1, -0.05, 0], "specular": 0.3, "diffuse": 0.2}
-    scenario = paper(changes=UNDISTURBED | {"spacecraft.surfaces": [plate], "step": "2 s"} | changes)
+    plate = {"area": 0.1, "centre": [0.1, -0.05, 0], "specular": 0.3, "diffuse": 0.2}
+    sides = [plate | {"normal": [side] * 3} for side in (1, -1)]
+    scenario = paper(changes=UNDISTURBED | {"spacecraft.surfaces": sides, "step": "2 s"} | changes)
     design = ground.design(scenario)
     predicted = design.certificates["hold"].figure("steady error, RMS")
+    assert predicted > 1e-5
     assert predicted == pytest.approx(settled_error(scenario, design), rel=0.1)
 
 
 def test_derived_gains_bring_dispersed_tumbling_spacecraft_within_ten_degrees():
-    scenario = sil.load("hybrid-passive")
-    result = sil.campaign(scenario, 200, jobs=1)
+    result = sil.campaign("hybrid-passive", 48, jobs=1)  # Enough to show 95 % at 90 % confidence, if none fails.
     assert result.passed
-    assert np.mean(result["pointing_error_final"] < math.radians(10)) >= 0.95
     assert result["dipole_max"].max() < 1.15 * 30 * math.sqrt(3)
     assert result["impulse_total"].min() > 0
     assert result["coil_energy"].min() > 0
@@ -144,9 +160,10 @@ def test_derived_gains_bring_dispersed_tumbling_spacecraft_within_ten_degrees():
         CUBESAT,
         RODS_ALONE | {f"{LAW}.controller": "dynamic"},
         RODS_ALONE | {f"{LAW}.type": "magnetic-pd"},
-        RODS_ALONE | {"spacecraft.inertia": [24, 27, 17], "modes.hold.target": "nadir", "initial.frame": "orbit"},
+        RODS_ALONE | NADIR | {"spacecraft.inertia": [24, 27, 17]},
+        RODS_ALONE | ONE_TONNE,
     ],
-    ids=["52 degrees", "3U", "compensator", "PD", "nadir"],
+    ids=["52 degrees", "3U", "compensator", "PD", "nadir", "one tonne"],
 )
 def test_derived_gains_are_stable_and_simulation_confirms_their_steady_error(changes):
     scenario = sil.load("hybrid-passive", changes | {"dispersions": {}})
@@ -154,6 +171,26 @@ def test_derived_gains_are_stable_and_simulation_confirms_their_steady_error(cha
     found = design.certificates["hold"]
     assert found.spectral_radius < 0.8
     assert found.figure("steady error, RMS") == pytest.approx(settled_error(scenario, design), rel=0.2)
+
+
+def test_derived_gains_stay_stable_where_the_residual_dipole_calls_for_stiff_ones():
+    changes = {
+        "spacecraft": {"inertia": [2.1e-3, 2.2e-3, 1.9e-3], "residual_dipole": [2e-4] * 3},
+        "actuators.magnetorquers.max_dipole": 0.1,
+        "orbit": {"altitude": "420 km", "inclination": "51.6 deg"},
+        "environment.magnetic_field.model": "igrf",
+        "sensors.gyro.noise": "5e-5 rad/s",
+        "dispersions": {},
+    }
+    with pytest.warns(InputWarning, match="leaves a steady error"):
+        assert certificate(sil.load("hybrid-passive", RODS_ALONE | changes)).spectral_radius < 0.8
+
+
+@pytest.mark.parametrize("axis", range(3))
+def test_derived_gains_leave_the_gravity_gradients_other_equilibria(axis):
+    upside_down = {"initial.attitude": {"mrp": 0.99 * np.eye(3)[axis]}, "initial.rate": None, "step": "2 s"}
+    run = sil.run(sil.load("hybrid-passive", RODS_ALONE | NADIR | {"spacecraft.inertia": [24, 27, 17]} | upside_down))
+    assert run.metrics["pointing_error_final"] < math.radians(10)
 
 
 def test_the_magnetic_only_example_meets_its_requirement():
@@ -170,8 +207,8 @@ def test_given_gains_are_kept_and_the_printed_gains_give_the_same_table():
     assert derived.impulse_count == 0
     assert found.spectral_radius < 0.8
     assert derived.terminal[0] * derived.terminal[2] >= derived.terminal[1] ** 2
-    printed = [float(part) for part in found.figure("terminal").strip("[]").split(",")]
-    assert printed == list(derived.terminal)
+    printed = {f"{LAW}.{key}": found.figure(key) for key in ("attitude_weight", "rate_weight", "terminal")}
+    assert repr(ground.design(scenario.changed(printed)).table.gains("hold")) == repr(derived)
 
 
 @pytest.mark.parametrize("law", ["hybrid-passive", "magnetic-pd"])

@@ -1,7 +1,6 @@
 """Each paper is run once here. To run one alone: pytest tests/sil/test_reproduce_papers.py -k binette"""
 
 import json
-from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -13,7 +12,7 @@ from sil.reproduce.pages import refreshed_pages
 DOCS = Path(__file__).parents[2] / "docs"
 
 
-@pytest.mark.parametrize("name", [paper.name for paper in PAPERS if find_spec(f"sil.reproduce.{paper.name}")])
+@pytest.mark.parametrize("name", [paper.name for paper in PAPERS])
 def test_paper_reproduces_and_the_manual_shows_its_figures(name, tmp_path):
     (findings,) = reproduce(name, tmp_path).papers.values()
     assert [row for row in findings.rows if row.verdict == "fail"] == []

@@ -1,24 +1,10 @@
-#include "../algebra.h"
+#include "mrp_rate.h"
 #include "registry.h"
 
 /* A shortfall below this share of the demand is rounding, not saturation. */
 #define MODEL_ERROR_SATURATED SK_R(1e-4)
 /* The product of successive MRPs is about -1 across a half turn, and never far below zero elsewhere. */
 #define MODEL_ERROR_SET_CHANGED SK_R(-0.45)
-
-/* B(mrp) v / 4 */
-static inline sk_vec3 to_mrp_rate(sk_vec3 mrp, sk_vec3 v)
-{
-    const sk_vec3 turned = sk_add_scaled(sk_cross(mrp, v), sk_dot(mrp, v), mrp);
-    return sk_add_scaled(sk_scale((1 - sk_dot(mrp, mrp)) / 4, v), SK_R(0.5), turned);
-}
-
-/* The inverse of to_mrp_rate. */
-static inline sk_vec3 from_mrp_rate(sk_vec3 mrp, sk_vec3 v)
-{
-    const real factor = 4 / (1 + sk_dot(mrp, mrp));
-    return sk_scale(factor * factor, to_mrp_rate(sk_scale(-1, mrp), v));
-}
 
 /* Carries every state to the shadow set, so that each still stands for the same rate or torque. */
 static void move_to_shadow_set(sk_model_error_state *state)
@@ -72,7 +58,7 @@ static inline void finish_last_tick(const sk_model_error_gains *gains, sk_model_
     state->unmet = SK_ZERO;
     if (sk_dot(excess, excess) > MODEL_ERROR_SATURATED * MODEL_ERROR_SATURATED * sk_dot(demanded, demanded)) {
         const sk_mat3 inverse_inertia = sk_inverse_transposed(input->inertia);
-        state->unmet = to_mrp_rate(state->mrp, sk_apply(&inverse_inertia, excess));
+        state->unmet = sk_to_mrp_rate(state->mrp, sk_apply(&inverse_inertia, excess));
     }
     if (sk_dot(state->unmet, state->mrp) >= 0) {
         state->integral = sk_add_scaled(state->integral, input->period, state->mrp);
@@ -92,7 +78,7 @@ static inline sk_vec3 track_mrp(const sk_model_error_gains *gains, sk_model_erro
     }
     if (gains->filter_states == 0) {
         state->mrp = measured;
-        state->mrp_rate = to_mrp_rate(measured, input->rate_error);
+        state->mrp_rate = sk_to_mrp_rate(measured, input->rate_error);
     } else if (input->first) {
         const sk_vec3 variance = gains->initial_variance;
         state->mrp = measured;
@@ -114,10 +100,10 @@ static inline sk_vec3 linearising_torque(const sk_model_error_state *state, cons
                                          sk_vec3 mrp_acceleration)
 {
     const sk_vec3 mrp = state->mrp;
-    const sk_vec3 slip = from_mrp_rate(mrp, state->mrp_rate);
+    const sk_vec3 slip = sk_from_mrp_rate(mrp, state->mrp_rate);
     const sk_vec3 curvature = sk_add_scaled(sk_scale(sk_dot(slip, slip) / 2, mrp), -sk_dot(slip, mrp), slip);
     const sk_vec3 following = sk_sub(input->target_acceleration, sk_cross(slip, input->target_rate));
-    const sk_vec3 acceleration = sk_add(sk_add(from_mrp_rate(mrp, mrp_acceleration), curvature), following);
+    const sk_vec3 acceleration = sk_add(sk_add(sk_from_mrp_rate(mrp, mrp_acceleration), curvature), following);
     const sk_vec3 rate = sk_add(slip, input->target_rate);
     const sk_vec3 momentum = sk_add(sk_apply(input->inertia, rate), input->estimate->wheel_momentum);
     return sk_add(sk_apply(input->inertia, acceleration), sk_cross(rate, momentum));

@@ -1,4 +1,4 @@
-#include "../algebra.h"
+#include "mrp_rate.h"
 #include "registry.h"
 
 #define HINF_FADE_END SK_R(1.5625) /* 1.25 guard radii, squared */
@@ -137,13 +137,6 @@ static void hinf_take_short_way(sk_hinf_vector *x)
     }
 }
 
-/* Four times the rate of change of the MRPs at that body rate. */
-static sk_vec3 hinf_kinematics(sk_vec3 mrp, sk_vec3 rate)
-{
-    const sk_vec3 turning = sk_add_scaled(sk_cross(mrp, rate), sk_dot(mrp, rate), mrp);
-    return sk_add_scaled(sk_scale(2, turning), 1 - sk_dot(mrp, mrp), rate);
-}
-
 /* The gain holds the inverse of a matrix that turns singular away from the origin. Its series cannot. */
 static void hinf_observer_gain(const sk_nonlinear_hinf_gains *gains, sk_nonlinear_hinf_state *state, real weight,
                                sk_hinf_vector *correction)
@@ -175,11 +168,9 @@ HINF_STAGE void hinf_correct(const sk_nonlinear_hinf_gains *gains, sk_nonlinear_
     const sk_vec3 innovation = sk_sub(shadow_is_nearer ? hinf_shadow(measured) : measured, hinf_mrp_of(x));
     const real weight = hinf_fade(gains, x);
     const sk_vec3 turn = sk_scale(1 - weight, hinf_mrp_of(x));
-    const real stretch = 1 + sk_dot(turn, turn);
-    sk_hinf_vector correction =
-        hinf_joined(SK_ZERO, sk_scale(1 / (stretch * stretch), hinf_kinematics(sk_scale(-1, turn), innovation)));
+    sk_hinf_vector correction = hinf_joined(SK_ZERO, sk_scale(SK_R(0.25), sk_from_mrp_rate(turn, innovation)));
     hinf_observer_gain(gains, state, weight, &correction);
-    correction = hinf_joined(hinf_rate_of(&correction), hinf_kinematics(turn, hinf_mrp_of(&correction)));
+    correction = hinf_joined(hinf_rate_of(&correction), sk_scale(4, sk_to_mrp_rate(turn, hinf_mrp_of(&correction))));
     hinf_add_scaled(x, 1, &correction);
     hinf_take_short_way(x);
 }
@@ -215,8 +206,7 @@ static void hinf_motion(const hinf_frame *wanted, const sk_vec3 *torque, const s
     const sk_vec3 net = sk_add(
         *torque, hinf_natural_torque(wanted->inertia, sk_add(rate, frame_rate), sk_unrotate(error, wanted->nadir)));
     const sk_mat3 inverse = sk_inverse_transposed(wanted->inertia);
-    *slope = hinf_joined(sk_add(sk_apply(&inverse, net), sk_cross(rate, frame_rate)),
-                         sk_scale(SK_R(0.25), hinf_kinematics(mrp, rate)));
+    *slope = hinf_joined(sk_add(sk_apply(&inverse, net), sk_cross(rate, frame_rate)), sk_to_mrp_rate(mrp, rate));
 }
 
 /* One Runge-Kutta step. */

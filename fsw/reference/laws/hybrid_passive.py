@@ -11,7 +11,7 @@ from fsw.reference.status import Demand
 
 
 class HybridPassive(Law):
-    """Equations 37, 40, 49 and 50 of Vatankhahghadim and Damaren. Constant gains are a compensator that stays at zero."""
+    """Equations 37, 40, 49 and 50 of Vatankhahghadim and Damaren. With constant gains the state stays at zero."""
 
     def __init__(self, gains: Any) -> None:
         super().__init__(gains)

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ground.analysis.floquet import Array
+from ground.analysis.orbit_plant import Array
 from ground.laws.hybrid_passive.synthesis import Gains, dynamic_controller, schedule
-from ground.laws.magnetic_search import LinearLaw, Situation, rounded, search
+from ground.laws.magnetic.search import LinearLaw, Situation, rounded, search
 
 # Each parameter is free of units: its starting values, then its bounds.
 _PARAMETERS = {
-    "damping": ((6.0, 30.0, 150.0), (0.1, 3000.0)),  # the rods' peak braking rate over the orbit rate
-    "stiffness": ((0.1, 0.4, 1.6), (0.01, 10.0)),  # P2f / P3f over the orbit rate
+    "damping": ((6.0, 20.0, 60.0, 180.0), (0.1, 3000.0)),  # the rods' peak braking rate over the orbit rate
+    "stiffness": ((0.1, 0.3, 1.2), (0.01, 10.0)),  # P2f / P3f over the orbit rate
     "growth": ((0.3,), (0.01, 1000.0)),  # what the attitude weight adds to P1 in an orbit, over P1f
     "impulse": ((0.5, 5.0), (0.03, 30.0)),  # the impulses' peak gain; 1 stops the rate
     "memory": ((0.1,), (0.01, 3.0)),  # the compensator's gain over its direct term's
@@ -28,7 +28,7 @@ def derive(
     situation: Situation, given: Mapping[str, Any], averaged: Array | None, law_of: Callable[[Gains], LinearLaw]
 ) -> Gains:
     """Complete `given`. `averaged` is the compensator's averaged input matrix, or None for constant gains."""
-    unused = {"impulse": not len(situation.undisturbed.grid.impulses), "memory": averaged is None}
+    unused = {"impulse": not len(situation.grid.impulses), "memory": averaged is None}
     free = {name: values for name, values in _PARAMETERS.items() if not unused.get(name)}
 
     def gains_of(values: Array) -> Gains:
@@ -54,7 +54,7 @@ def _gains(
     def chosen(key: str, value: float) -> float:
         return given.get(key, rounded(value))
 
-    period, rate, moment = situation.undisturbed.grid.period, situation.orbit_rate, situation.moment
+    period, rate, moment = situation.grid.period, situation.orbit_rate, situation.moment
     ratio = stiffness * rate
     # P1f is just above P2f^2 / P3f, so the storage function is positive all round the orbit.
     shape = Gains(growth * ratio**2 / period, 0.01 / period, (1.02 * ratio**2, ratio, 1.0), 0.0, 0.0)

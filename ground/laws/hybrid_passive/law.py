@@ -1,6 +1,5 @@
 """The law's scenario keys, and the way from them to its gains and its certificate."""
 
-import warnings
 from dataclasses import asdict
 from functools import partial
 from types import SimpleNamespace
@@ -16,12 +15,11 @@ from ground.context import Context
 from ground.laws.hybrid_passive.derive import derive
 from ground.laws.hybrid_passive.synthesis import Gains, averaged_input, flight_gains, linearise
 from ground.laws.law import Law, Needs, Synthesis
-from ground.laws.magnetic_certificate import certify_magnetic
-from ground.laws.magnetic_course import Course
-from ground.laws.magnetic_search import LinearLaw
+from ground.laws.magnetic.certificate import certify_magnetic
+from ground.laws.magnetic.course import Course
+from ground.laws.magnetic.search import LinearLaw
 from ground.model.base import Flag
 from ground.model.quantity import Numbers, Quantity
-from ground.problems import InputWarning
 
 _Weight = Annotated[float, Quantity(least=0, most=1e30)]
 _Gain = Annotated[float, Quantity(least=1e-30, most=1e30)]
@@ -45,7 +43,7 @@ class HybridPassive(Law):
     controller: Literal["constant", "dynamic"] = "constant"
     """Constant gains, or the dynamic compensator."""
     impulse_times: Annotated[_Fractions, AfterValidator(_distinct)] | None = None
-    """Up to 64 fractions of an orbit, counted from the epoch; `[]` for none. If left out, every fifth of an orbit in a mode that has thrusters or ideal impulses."""
+    """Up to 64 fractions of an orbit from the epoch; `[]` for none. If left out, every fifth, if the mode can fire."""
     attitude_weight: _Weight | None = None
     """uc1, of the gain schedule."""
     rate_weight: _Weight | None = None
@@ -67,7 +65,7 @@ class HybridPassive(Law):
     jump_gain: Annotated[float, Quantity(least=-1e30, most=1e30)] | None = None
     """bd: how much of the plant's output an impulse adds to the compensator's state."""
     feedthrough: Flag = True
-    """The compensator allows for an impulse's effect on its own input; `false` gives the paper's tables. Constant gains always do."""
+    """The compensator allows for an impulse's effect on its own input; `false` gives the paper's tables."""
     shortest_path: Flag = False
     """Always turn the short way round. By default the law only starts that way, as the paper has it."""
 
@@ -85,9 +83,7 @@ class HybridPassive(Law):
         course = Course(context, sorted(round(fraction, 9) % 1 for fraction in times))
         dynamic = self.controller == "dynamic"
         if not dynamic and (idle := self.given(*_COMPENSATOR_KEYS)):
-            message = 'has no effect on constant gains. Remove it, or set controller = "dynamic".'
-            problem = context.mission.problem(f"modes.{context.name}.law.{idle[0]}", message)
-            warnings.warn(str(problem), InputWarning, stacklevel=2)
+            context.warn(idle[0], 'has no effect on constant gains. Remove it, or set controller = "dynamic".')
         integers = {
             "dynamic": dynamic,
             "feedthrough": self.feedthrough or not dynamic,

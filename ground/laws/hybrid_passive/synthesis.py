@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ground.analysis.floquet import Array, Feedback, Plant
+from ground.analysis.floquet import Feedback
+from ground.analysis.loop import hold
+from ground.analysis.orbit_plant import Array, Plant
 from ground.rotations import skew
 
 
@@ -54,10 +56,8 @@ class Controller:
         order = len(self.dynamics)
         if order == 0:
             return self.dynamics, self.input
-        from scipy.linalg import expm
-
-        integral = expm(np.block([[self.dynamics, np.eye(order)], [np.zeros((order, 2 * order))]]) * tick)
-        return integral[:order, order:] @ self.dynamics, integral[:order, order:] @ self.input
+        integral = hold(self.dynamics, np.eye(order), tick)[1]
+        return integral @ self.dynamics, integral @ self.input
 
 
 def constant_controller(gains: Gains) -> Controller:

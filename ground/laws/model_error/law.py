@@ -1,6 +1,5 @@
 """The law's scenario keys, and its gains."""
 
-import math
 from dataclasses import fields
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
@@ -123,13 +122,11 @@ class ModelError(Law):
         return {key: value for key, value in values.items() if value is not None}
 
     def _sample_ticks(self, context: Context) -> int:
-        sensor = context.mission.sensors.attitude
-        if self.filter == "none" or context.mission.flight.estimator == "mekf" or not (sensor and sensor.period):
-            return 1
-        if sensor.period > _MOST_SAMPLE_TICKS * context.period:
+        ticks = 1 if self.filter == "none" else context.attitude_ticks
+        if ticks > _MOST_SAMPLE_TICKS:
             message = f"can bridge at most {_MOST_SAMPLE_TICKS} flight periods. Shorten sensors.attitude.period."
             raise context.refusal("filter", message)
-        return max(1, math.ceil(sensor.period / context.period - 1e-9))
+        return ticks
 
     def _capability(self, context: Context) -> Capability:
         greatest_moment, sensor = np.linalg.eigvalsh(context.inertia)[-1], context.mission.sensors.attitude

@@ -1,7 +1,6 @@
 """The law's keys, its gains and its certificate."""
 
 import math
-import warnings
 from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
@@ -29,7 +28,6 @@ from ground.laws.nonlinear_hinf.series import SERIES, slope_of, solve_potential
 from ground.laws.nonlinear_hinf.tuning import derive_measurement_weight, derive_weights
 from ground.model.base import Count, Flag, KeyFault
 from ground.model.quantity import Quantity
-from ground.problems import InputWarning
 
 GUARD_RADIUS = 0.3
 _Weight = Annotated[float, Quantity(least=1e-15, most=1e15)]
@@ -116,22 +114,14 @@ class NonlinearHinf(Law):
     def _warn_of_idle_keys(self, context: Context) -> None:
         idle = {"measurement_weight": self.measurement_weight, "initial_estimate": self.initial_estimate == "zero"}
         for key in (key for key, given in idle.items() if given and self.feedback == "state"):
-            message = 'has no effect on state feedback. Leave it out, or set feedback = "output".'
-            warnings.warn(str(context.refusal(key, message)), InputWarning, stacklevel=2)
-
-    def _sample_ticks(self, context: Context) -> int:
-        """Flight ticks between the attitudes that the observer gets."""
-        sensor = context.mission.sensors.attitude
-        if sensor is None or context.mission.flight.estimator == "mekf":
-            return 1
-        return max(1, math.ceil((sensor.period or 0) / context.period - 1e-9))
+            context.warn(key, 'has no effect on state feedback. Leave it out, or set feedback = "output".')
 
     def _weights(self, context: Context) -> Weights:
         observed = self.feedback == "output"
         if self.rate_weight and self.attitude_weight:
             weights = Weights(self.rate_weight, self.attitude_weight)
         else:
-            wait = self._sample_ticks(context) * context.period + context.mission.flight.delay
+            wait = context.attitude_ticks * context.period + context.mission.flight.delay
             lag = wait if observed else context.period + context.delay
             weights = derive_weights(context.inertia, context.authority.torque, context.authority.momentum, lag)
         if not observed:
@@ -162,7 +152,7 @@ class NonlinearHinf(Law):
     def _observer_gains(self, context: Context, design: LinearDesign) -> dict[str, Any]:
         if design.observer is None:
             return {}
-        dynamics, weights, ticks = design.dynamics, design.weights, self._sample_ticks(context)
+        dynamics, weights, ticks = design.dynamics, design.weights, context.attitude_ticks
         gap = solve_potential(dynamics, design.observer, self.order) - solve_potential(
             dynamics, design.control, self.order
         )

@@ -9,17 +9,19 @@ import numpy as np
 
 from fsw.reference.maps import least_firings
 from ground import rotations
-from ground.analysis.floquet import Array, Grid, Imperfections, Plant
+from ground.analysis.floquet import Imperfections
+from ground.analysis.orbit_plant import Array, Grid, Plant
 from ground.context import Context
 from ground.environment.history import ASTRONOMICAL_UNIT, DIPOLE_EARTH_RATE, History, history
 from ground.environment.targets import target_frames
-from ground.laws.magnetic_search import Situation
+from ground.laws.magnetic.search import Orbits, Situation
 from ground.model.world import EARTH_RADIUS
 
 _POINTS_PER_ORBIT = 360
 _SEARCH_SEGMENTS = 100
 _DAY_SEGMENTS = 400
 _MOST_DELAY_TICKS = 3
+_SPRING_OVER_BARRIER = 2.0  # More slows the decay, and turns no more bodies over.
 _SOLAR_PRESSURE = 4.54e-6  # Pa at 1 AU
 # An orbit within about 10 degrees of the equator. There the best gains take some ten orbits to halve an error.
 _LEAST_AUTHORITY = 0.12
@@ -102,21 +104,28 @@ class Course:
     @cached_property
     def situation(self) -> Situation:
         starts = np.arange(3) * self.orbits // 3
-        nominal = self.plant(_SEARCH_SEGMENTS, starts.tolist())
-        slipped = self.plant(_SEARCH_SEGMENTS, (starts + self.orbits // 6 + 0.25).tolist())
-        flaws = self.flaws(nominal.grid.tick)
-        day = self.plant(_DAY_SEGMENTS)
-        return Situation(day, nominal, slipped, self.undisturbed(nominal), flaws, self.context.authority.dipole)
+        sample, day = self.plant(_SEARCH_SEGMENTS, starts.tolist()), self.plant(_DAY_SEGMENTS)
+        context, moments = self.context, np.linalg.eigvalsh(self.context.inertia)
+        # At nadir the body can also rest half a turn from its target, and a weak spring would leave it there.
+        barrier = context.orbit_rate**2 * np.ptp(moments) if context.mode.target == "nadir" else 0.0
+        return Situation(
+            day=Orbits(day, self.undisturbed(day)),
+            sample=Orbits(sample, self.undisturbed(sample)),
+            slipped=self.plant(_SEARCH_SEGMENTS, (starts + self.orbits // 6 + 0.25).tolist()),
+            flaws=self.flaws(sample.grid.tick),
+            max_dipole=context.authority.dipole,
+            least_spring=_SPRING_OVER_BARRIER * barrier,
+        )
 
     def weakness(self) -> str:
         """Why the rods alone cannot hold three axes here; empty if they can, or if impulses help them."""
-        least = max(self.situation.nominal.authority()[0], 0.0)
+        least = max(self.situation.sample.disturbed.authority()[0], 0.0)
         if len(self.impulse_times) or least >= _LEAST_AUTHORITY:
             return ""
         return (
             "magnetic control alone cannot hold three axes on this orbit: the field keeps nearly one direction, and on "
-            f"average only {100 * least:.0f} % of a torque about it can be made, where {100 * _LEAST_AUTHORITY:.0f} % is "
-            "needed. Raise the inclination, or use hybrid-passive with thrusters."
+            f"average only {100 * least:.0f} % of a torque about it can be made, where {100 * _LEAST_AUTHORITY:.0f} % "
+            "is needed. Raise the inclination, or use hybrid-passive with thrusters."
         )
 
     def situation_to_search(self) -> Situation:

@@ -1,16 +1,14 @@
 """The certificate of a magnetic law: the Floquet multipliers of its sampled loop, and the steady state."""
 
 import math
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
 
 from ground.analysis.floquet import Loop
 from ground.certificate import Certificate, Check, Figure
-from ground.laws.magnetic_course import Course
-from ground.laws.magnetic_search import LinearLaw
-from ground.problems import InputWarning
+from ground.laws.magnetic.course import Course
+from ground.laws.magnetic.search import LinearLaw
 
 _STABLE = 0.999
 # Slower growth than this under the gravity gradient takes days to matter, and draws only a warning.
@@ -21,9 +19,9 @@ _SCOPE = "Small errors about the target, without saturation, on each orbit of th
 
 def certify_magnetic(course: Course, law: LinearLaw, gains: Sequence[Figure], remedy: str) -> Certificate:
     """`gains` are shown after the findings, and `remedy` ends the refusal of an unstable loop."""
-    coarse = course.situation
+    coarse = course.situation.sample.disturbed
     # A segment longer than the loop's fastest time constant would add damping that is not there.
-    braking = Loop(coarse.nominal, law(coarse.nominal)).braking()
+    braking = Loop(coarse, law(coarse)).braking()
     plant = course.plant(int(np.clip(np.nan_to_num(braking * course.period / 2), 400, 2400)))
     loop = Loop(plant, law(plant))
     bare = course.undisturbed(plant)
@@ -52,7 +50,7 @@ def certify_magnetic(course: Course, law: LinearLaw, gains: Sequence[Figure], re
                 )
             )
             if _STABLE <= disturbed < _DISTURBED_STABLE:
-                _warn(course, f"will drift from its target: {failure}")
+                course.context.warn("", f"will drift from its target: {failure}")
     if len(course.impulse_times):
         figures.append(Figure("factor if no impulse fires", loop.multipliers(impulses=False).factor))
     figures.append(Figure("least magnetic authority", max(plant.authority()[0], 0.0)))
@@ -66,14 +64,14 @@ def _steady_figures(course: Course, loop: Loop, factor: float) -> list[Figure]:
     settling = min(math.ceil(math.log(1e-3) / math.log(max(factor, 0.8))), 500)
     steady = loop.steady_state(course.flaws(loop.plant.grid.tick), settling)
     if steady.error_rms > _LINEAR_RANGE:
-        _warn(
-            course,
-            f"leaves a steady error of about {math.degrees(min(steady.error_rms, math.pi)):.0f} deg, too large to predict "
-            "well. Confirm it with a run; reduce the disturbances or the gyro's errors, or add impulses.",
+        course.context.warn(
+            "",
+            f"leaves a steady error of about {math.degrees(min(steady.error_rms, math.pi)):.0f} deg, too large to "
+            "predict well. Confirm it with a run; reduce the disturbances or the gyro's errors, or add impulses.",
         )
     if steady.dipole_rms > course.situation.max_dipole:
-        _warn(
-            course,
+        course.context.warn(
+            "",
             f"needs {steady.dipole_rms:.3g} A m^2 RMS in the steady state, more than the rods give. "
             "Use stronger rods, or lower gains.",
         )
@@ -90,8 +88,3 @@ def _growth(factor: float) -> str:
     if factor > 1e6:
         return "grows more than a million times in each orbit"
     return f"grows by a factor of {factor:.3g} in each orbit" if factor >= 1.005 else "does not decay"
-
-
-def _warn(course: Course, message: str) -> None:
-    context = course.context
-    warnings.warn(str(context.mission.problem(f"modes.{context.name}.law", message)), InputWarning, stacklevel=2)

@@ -4,10 +4,13 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from ground.analysis.floquet import Array, Feedback, Imperfections, Loop, Plant
+from ground.analysis.floquet import Feedback, Imperfections, Loop
+from ground.analysis.orbit_plant import Array, Grid, Plant
+from ground.rotations import skew
 
 LinearLaw = Callable[[Plant], Feedback]
 
@@ -17,49 +20,61 @@ _UNMODELLED_TORQUE = 0.01  # of inertia times orbit rate squared, so that an und
 _EVALUATIONS = 60
 
 
+class Orbits(NamedTuple):
+    """The same orbits with and without the gravity gradient as a disturbance. Both must be stable."""
+
+    disturbed: Plant
+    undisturbed: Plant
+
+
 @dataclass(frozen=True)
 class Situation:
     """What gains are chosen for."""
 
-    day: Plant
-    nominal: Plant  # three orbits spread over the day, coarsely cut: quick enough to search on
+    day: Orbits
+    sample: Orbits  # three orbits spread over the day, coarsely cut: quick enough to search on
     slipped: Plant  # a quarter of an orbit out of step with the schedule, as clocks and orbits drift
-    undisturbed: Plant
     flaws: Imperfections
     max_dipole: float  # in the weakest direction, A m^2
+    least_spring: float  # that turns the body over against the gravity gradient, N m/rad
+
+    @property
+    def grid(self) -> Grid:
+        return self.slipped.grid
 
     @property
     def orbit_rate(self) -> float:
-        return 2 * math.pi / self.undisturbed.grid.period
+        return math.tau / self.grid.period
 
     @cached_property
     def moment(self) -> float:
         """A typical moment of inertia."""
-        return float(np.cbrt(np.linalg.det(self.undisturbed.inertia)))
+        return float(np.cbrt(np.linalg.det(self.slipped.inertia)))
 
     @cached_property
     def field(self) -> float:
         """The RMS strength of the field."""
-        plant = self.undisturbed
-        return math.sqrt(plant.grid.mean(np.sum(plant.field**2, axis=-1)))
+        return math.sqrt(self.grid.mean(np.sum(self.sample.disturbed.field**2, axis=-1)))
 
     @np.errstate(all="ignore")
-    def cost(self, law: LinearLaw, nominal: Plant) -> float:
+    def cost(self, law: LinearLaw, orbits: Orbits) -> float:
         """The log of the steady error, plus penalties for slow decay and for asking too much of the rods."""
-        loops = [Loop(plant, law(plant)) for plant in (nominal, self.slipped)]
+        loops = [Loop(plant, law(plant)) for plant in (orbits.disturbed, self.slipped)]
         torque = _UNMODELLED_TORQUE * self.moment * self.orbit_rate**2
         flaws = replace(self.flaws, torque_density=torque**2 / self.orbit_rate)
         steady = [loop.steady_state(flaws, settling_orbits=6) for loop in loops]
-        loops.append(Loop(self.undisturbed, law(self.undisturbed)))
+        if orbits.undisturbed is not orbits.disturbed:
+            loops.append(Loop(orbits.undisturbed, loops[0].feedback))
         factor = max(loop.multipliers().factor for loop in loops)
         if not factor < 1:
             return 100 + math.log(min(factor, 1e100))
 
         error = np.log(np.minimum([state.error_rms for state in steady], 1e3)) @ [0.75, 0.25]
-        plant, gain = nominal, loops[0].feedback.dipole
+        plant, gain = orbits.disturbed, loops[0].feedback.dipole
         # The rods should stay linear through a slew of one radian, and keep most of their range in the steady state.
         slew = math.sqrt(plant.grid.mean(np.sum(gain[..., :3] ** 2, axis=(-2, -1))) / 3)
         demand = max(slew, 3 * min(max(state.dipole_rms for state in steady), 1e30))
+        spring = plant.grid.mean(np.trace(skew(plant.field) @ gain[..., :3], axis1=-2, axis2=-1)) * plant.duty / 3
         braking = max(loops[0].braking(), 1e-30)
         return float(
             error
@@ -68,6 +83,7 @@ class Situation:
             # A sampled damper is unstable from 2, so this leaves a gain margin of 2.5.
             + 3 * _excess(braking * (plant.grid.tick + 2 * plant.delay), 0.8)
             + 0.4 * _excess(_WANTED_BRAKING * self.orbit_rate, braking)
+            + 2 * _excess(self.least_spring, max(float(spring), 1e-30))
             # Of two designs that point alike, take the one that spends less dipole and propellant.
             + 0.05 * math.log(braking / self.orbit_rate)
             + 0.1 * math.log1p(min(steady[0].impulse_per_orbit / (self.moment * self.orbit_rate), 1e30))
@@ -86,8 +102,8 @@ def search(situation: Situation, law_of: Callable[[Array], LinearLaw], starts: A
     """
     from scipy.optimize import minimize
 
-    def cost(logs: Array, plant: Plant = situation.nominal) -> float:
-        return situation.cost(law_of(np.exp(logs)), plant)
+    def cost(logs: Array, orbits: Orbits = situation.sample) -> float:
+        return situation.cost(law_of(np.exp(logs)), orbits)
 
     limits = np.log(bounds)
     start = min(np.log(starts), key=cost)
@@ -99,7 +115,7 @@ def search(situation: Situation, law_of: Callable[[Array], LinearLaw], starts: A
     least = cost(best, situation.day)
     for index, step in ((0, -0.6), (1, 0.4), (1, -0.4)):
         for _ in range(4):
-            trial = best + step * np.eye(len(best))[index]
+            trial = np.clip(best + step * np.eye(len(best))[index], *limits.T)
             if (value := cost(trial, situation.day)) >= least:
                 break
             best, least = trial, value
