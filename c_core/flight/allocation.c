@@ -43,12 +43,14 @@ static sk_vec3 sum_along(const sk_vec3 *axes, const real *amounts, int32_t count
 static inline bool share_among_wheels(const sk_wheel_settings *wheels, const sk_vec3 *map, sk_vec3 torque,
                                       const real *direct, real *shares)
 {
-    real excess = 0;
+    bool within = true;
     for (int32_t wheel = 0; wheel < wheels->count; wheel++) {
         shares[wheel] = direct[wheel] - sk_dot(map[wheel], torque);
-        excess = sk_max(excess, sk_abs(shares[wheel]) - wheels->max_torque[wheel]);
+        if (SK_RARELY(!(sk_abs(shares[wheel]) <= wheels->max_torque[wheel]))) {
+            within = false;
+        }
     }
-    return excess <= 0;
+    return within;
 }
 
 /* A bit for each wheel that its share would drive past its top speed. */
@@ -224,9 +226,11 @@ void sk_allocate(const sk_table *table, const sk_mode *mode, const sk_maps *maps
                  sk_allocation *allocation, const sk_status *status, sk_commands *commands)
 {
     const sk_demand *demand = &status->demand;
-    if (mode->torque_by == SK_USE_WHEELS) {
-        const sk_vec3 outside =
-            mode->unload_by != 0 ? unload(table, mode, maps, allocation, status, commands) : SK_ZERO;
+    if (mode->torque_by == SK_USE_WHEELS && mode->unload_by == 0) {
+        allocation->applied_torque =
+            drive_wheels(&table->wheels, maps, fast, demand->torque, demand->wheel_torque, commands->wheel_torque);
+    } else if (mode->torque_by == SK_USE_WHEELS) {
+        const sk_vec3 outside = unload(table, mode, maps, allocation, status, commands);
         const sk_vec3 given = drive_wheels(&table->wheels, maps, fast, sk_sub(demand->torque, outside),
                                            demand->wheel_torque, commands->wheel_torque);
         allocation->applied_torque = sk_add(given, outside);

@@ -44,6 +44,6 @@ void sk_advance(int32_t width, const sk_setup *setup, const sk_stretch *stretch)
 void sk_draw_normals(sk_stream *streams, int64_t count, double *draws)
 {
     for (int64_t i = 0; i < count; i++) {
-        draws[i] = draw_pair(&streams[i]);
+        draws[i] = draw_normal(&streams[i], 0);
     }
 }

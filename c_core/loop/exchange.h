@@ -8,15 +8,37 @@
 /* Copies one lane to the same field of each run's packet. */
 LANE_INLINE void scatter(const run_group *group, size_t field, lane value)
 {
+    sk_port *ports = group->ports;
 #pragma GCC unroll 8
     for (int run = 0; run < SK_WIDTH; run++) {
-        *(double *)((char *)&group->ports[run].sensors + field) = LANE_AT(value, run);
+        *(double *)((char *)&ports[run].sensors + field) = LANE_AT(value, run);
     }
+}
+
+/* Likewise two neighbouring fields, in half the stores. */
+LANE_INLINE void scatter_pair(const run_group *group, size_t field, lane first, lane second)
+{
+#ifdef LANE_X86
+    typedef double pair __attribute__((vector_size(2 * sizeof(double)), aligned(sizeof(double))));
+    const lane pairs[2] = {LANE_X86(unpacklo)(first, second), LANE_X86(unpackhi)(first, second)};
+    char *packets = (char *)group->ports + field;
+#pragma GCC unroll 8
+    for (int run = 0; run < SK_WIDTH; run++) {
+        *(pair *)(packets + run * sizeof(sk_port)) = ((const pair *)&pairs[run & 1])[run / 2];
+    }
+#else
+    scatter(group, field, first);
+    scatter(group, field + sizeof(double), second);
+#endif
 }
 
 LANE_INLINE void scatter_readings(const run_group *group, size_t field, const sk_channel *channels, int count)
 {
-    for (int i = 0; i < count; i++) {
+    int i = 0;
+    for (; i + 1 < count; i += 2) {
+        scatter_pair(group, field + (size_t)i * sizeof(double), channels[i].reading, channels[i + 1].reading);
+    }
+    if (i < count) {
         scatter(group, field + (size_t)i * sizeof(double), channels[i].reading);
     }
 }
@@ -46,7 +68,7 @@ LANE_INLINE lane_vec3 gather_vector(const sk_vec3 *first)
     return (lane_vec3){gather_command(&first->x), gather_command(&first->y), gather_command(&first->z)};
 }
 
-static void spoil_packets(const run_group *group, double time)
+static __attribute__((noinline)) void spoil_packets(const run_group *group, double time)
 {
     const sk_plant_settings *plant = &group->setup->plant;
     bool any = false;
@@ -70,16 +92,14 @@ static void spoil_packets(const run_group *group, double time)
 }
 
 /* `fresh` has a bit for each sensor that was sampled since the last packet. */
-LANE_INLINE void send_sensors(const run_group *group, int64_t step, uint32_t fresh)
+LANE_INLINE void send_sensors(const run_group *group, const sk_plant_settings *plant, int64_t step, uint32_t fresh)
 {
-    const sk_plant_settings *plant = &group->setup->plant;
     sk_vehicle *vehicle = &group->runs->vehicle;
     const sk_sensor_lanes *sensors = &vehicle->sensors;
     if ((fresh & 1U << SK_SENSOR_ATTITUDE) != 0) {
-        scatter(group, offsetof(sk_sensors, attitude.w), sensors->attitude.reading.w);
-        scatter(group, offsetof(sk_sensors, attitude.x), sensors->attitude.reading.x);
-        scatter(group, offsetof(sk_sensors, attitude.y), sensors->attitude.reading.y);
-        scatter(group, offsetof(sk_sensors, attitude.z), sensors->attitude.reading.z);
+        const lane_quat reading = sensors->attitude.reading;
+        scatter_pair(group, offsetof(sk_sensors, attitude.w), reading.w, reading.x);
+        scatter_pair(group, offsetof(sk_sensors, attitude.y), reading.y, reading.z);
     }
     if ((fresh & 1U << SK_SENSOR_GYRO) != 0) {
         scatter_readings(group, offsetof(sk_sensors, rate), sensors->gyro.axis, 3);
@@ -109,22 +129,25 @@ LANE_INLINE void send_sensors(const run_group *group, int64_t step, uint32_t fre
         fresh |= 1U << SK_SENSOR_VALVES;
     }
     const int64_t time = (int64_t)((double)step * group->setup->step_nanoseconds + 0.5);
-    const lane_bits blind =
-        (sensors->attitude.blind & 1U << SK_SENSOR_ATTITUDE) | (sensors->sun_blind & 1U << SK_SENSOR_SUN);
+    sk_port *ports = group->ports;
     for (int run = 0; run < SK_WIDTH; run++) {
-        sk_sensors *packet = &group->ports[run].sensors;
-        packet->time = time;
-        packet->fresh = fresh;
-        packet->blind = (uint32_t)LANE_BITS_AT(blind, run);
+        ports[run].sensors.time = time;
+        ports[run].sensors.fresh = fresh;
+    }
+    if (plant->tracker_exclusion || plant->sun_head_count > 0) {
+        const lane_bits blind =
+            (sensors->attitude.blind & 1U << SK_SENSOR_ATTITUDE) | (sensors->sun_blind & 1U << SK_SENSOR_SUN);
+        for (int run = 0; run < SK_WIDTH; run++) {
+            ports[run].sensors.blind = (uint32_t)LANE_BITS_AT(blind, run);
+        }
     }
     if (plant->fault_count > 0) {
         spoil_packets(group, (double)step * plant->step);
     }
 }
 
-LANE_INLINE void receive_commands(const run_group *group, int64_t slot)
+LANE_INLINE void receive_commands(const run_group *group, const sk_plant_settings *plant, int64_t slot)
 {
-    const sk_plant_settings *plant = &group->setup->plant;
     sk_actuator_lanes *actuators = &group->runs->vehicle.actuators;
     const sk_commands *first = &group->ports[0].commands[slot];
     for (int i = 0; i < plant->wheel_count; i++) {
@@ -169,7 +192,7 @@ static void note_event(const run_group *group, int run, const sk_event *event, d
 }
 
 /* Every change of mode or target comes with an event, so only then is the status read. */
-static void read_events(run_group *group, int run, double time)
+static __attribute__((noinline)) void read_events(run_group *group, int run, double time)
 {
     const sk_status *status = status_of(group, run);
     sk_runs *runs = group->runs;
@@ -193,19 +216,19 @@ static void read_events(run_group *group, int run, double time)
 LANE_INLINE void call_pilots(run_group *group, int64_t slot, double time)
 {
     const sk_stretch *stretch = group->stretch;
-    for (int run = 0; run < group->count; run++) {
-        sk_port *port = &group->ports[run];
-        if ((group->flying >> run & 1) != 0) {
-            stretch->pilot(stretch->table, group->states + run * stretch->state_size, &port->sensors,
-                           &port->commands[slot]);
-            if (status_of(group, run)->event_count != port->events_seen) {
-                read_events(group, run, time);
+    char *state = group->states;
+    sk_port *port = group->ports;
+    for (uint32_t waiting = group->flying; waiting != 0; waiting >>= 1, state += stretch->state_size, port++) {
+        if ((waiting & 1) != 0) {
+            stretch->pilot(stretch->table, state, &port->sensors, &port->commands[slot]);
+            if (((const sk_status *)state)->event_count != port->events_seen) {
+                read_events(group, (int)(port - group->ports), time);
             }
         }
     }
 }
 
-static void compare_estimates(const run_group *group)
+static __attribute__((noinline)) void compare_estimates(const run_group *group)
 {
     sk_runs *runs = group->runs;
     const sk_quat *first = &status_of(group, 0)->estimate.attitude;

@@ -4,7 +4,7 @@
 #include "schedule.h"
 #include "telemetry.h"
 
-static void enter_interval(run_group *group, int nodes_on)
+static __attribute__((noinline)) void enter_interval(run_group *group, int nodes_on)
 {
     for (int run = 0; run < SK_WIDTH; run++) {
         group->nodes[run] += nodes_on;
@@ -15,7 +15,8 @@ static void enter_interval(run_group *group, int nodes_on)
     }
 }
 
-LANE_INLINE void look_around(run_group *group, schedule *plan, int64_t step, moment *now)
+LANE_INLINE void look_around(run_group *group, const sk_plant_settings *plant, schedule *plan, int64_t step,
+                             moment *now)
 {
     const sk_setup *setup = group->setup;
     const lane_quat attitude = group->runs->vehicle.body.attitude;
@@ -24,19 +25,19 @@ LANE_INLINE void look_around(run_group *group, schedule *plan, int64_t step, mom
     }
     now->time = (double)step * setup->plant.step;
     now->share = (double)(setup->grid_steps - 1 - plan->to_node) * now->share_step;
-    if (setup->plant.field) {
+    if (plant->field) {
         now->field = lane_unrotate(attitude, vector_at(group->around.field, now->share));
     }
-    if (setup->plant.sunlight) {
+    if (plant->sunlight) {
         now->sun = sunlight_at(&group->around, now->share, attitude);
     }
 }
 
-LANE_INLINE void fly(run_group *group, schedule *plan, int64_t step, double time)
+LANE_INLINE void fly(run_group *group, const sk_plant_settings *plant, schedule *plan, int64_t step, double time)
 {
     const sk_setup *setup = group->setup;
     if (is_due(&plan->to_tick, setup->flight_steps)) {
-        send_sensors(group, step, plan->fresh);
+        send_sensors(group, plant, step, plan->fresh);
         plan->fresh = 0;
         plan->tick_slot = next_slot(plan, plan->tick_slot);
         call_pilots(group, plan->tick_slot, time);
@@ -46,14 +47,13 @@ LANE_INLINE void fly(run_group *group, schedule *plan, int64_t step, double time
     }
     if (is_due(&plan->to_command, setup->flight_steps)) {
         plan->command_slot = next_slot(plan, plan->command_slot);
-        receive_commands(group, plan->command_slot);
+        receive_commands(group, plant, plan->command_slot);
     }
 }
 
-static void advance_group(run_group *group)
+LANE_INLINE void advance_steps(run_group *group, const sk_plant_settings *plant)
 {
     const sk_setup *setup = group->setup;
-    const sk_plant_settings *plant = &setup->plant;
     const sk_stretch *stretch = group->stretch;
     sk_runs *runs = group->runs;
     schedule plan = schedule_at(setup, stretch->first_step);
@@ -61,15 +61,15 @@ static void advance_group(run_group *group)
     enter_interval(group, 0);
 
     for (int64_t step = stretch->first_step; step < stretch->end_step && group->flying != 0; step++) {
-        look_around(group, &plan, step, &now);
+        look_around(group, plant, &plan, step, &now);
         read_sensors(plant, &runs->vehicle, &now, sensors_due(plant, &plan), plan.samples);
-        fly(group, &plan, step, now.time);
+        fly(group, plant, &plan, step, now.time);
         if (*stretch->stop != 0) {
             return;
         }
         const effort control = act(plant, &runs->vehicle, &now);
-        const sk_signals signals = signals_at(group, step, &now, &control);
-        accumulate(setup, &runs->metrics, &signals);
+        const sk_signals signals = signals_at(group, plant, step, &now, &control);
+        accumulate(setup, plant, &runs->metrics, &signals);
         gather_evidence(&setup->criteria, &runs->evidence, group->ledger, &signals);
         if (group->log != NULL && (is_due(&plan.to_row, setup->log_steps) || step == setup->last_step)) {
             log_row(group, now, control, step, plan.tick_slot);
@@ -83,6 +83,38 @@ static void advance_group(run_group *group)
         count_spending(plant, &runs->metrics, &control);
         integrate(plant, &runs->vehicle, &now, &control);
         retire_diverged(group, (double)(step + 1) * plant->step);
+    }
+}
+
+static __attribute__((noinline)) void advance_any(run_group *group)
+{
+    advance_steps(group, &group->setup->plant);
+}
+
+/* Parts of the model that a study of pointing on wheels leaves out. */
+#define EXTRAS(EXTRA)                                                                                                  \
+    EXTRA(rod_count)                                                                                                   \
+    EXTRA(thruster_count) EXTRA(sun_head_count) EXTRA(fault_count) EXTRA(field) EXTRA(magnetic_torque)                 \
+        EXTRA(test_torque) EXTRA(drag) EXTRA(solar_pressure) EXTRA(sunlight) EXTRA(ideal_torque) EXTRA(ideal_impulse)  \
+            EXTRA(tracker_exclusion) EXTRA(sensors[SK_SENSOR_MAGNETOMETER].period_steps)                               \
+                EXTRA(sensors[SK_SENSOR_SUN].period_steps) EXTRA(sensors[SK_SENSOR_GNSS].period_steps)
+
+/* The same steps, compiled again in the knowledge that the extras are absent. That frees their registers. */
+static __attribute__((noinline)) void advance_without_extras(run_group *group)
+{
+    sk_plant_settings plant = group->setup->plant;
+#define LEAVE_OUT(extra) plant.extra = 0;
+    EXTRAS(LEAVE_OUT)
+    advance_steps(group, &plant);
+}
+
+static void advance_group(run_group *group)
+{
+#define OR_PRESENT(extra) || group->setup->plant.extra != 0
+    if (false EXTRAS(OR_PRESENT)) {
+        advance_any(group);
+    } else {
+        advance_without_extras(group);
     }
 }
 

@@ -17,13 +17,14 @@ LANE_INLINE lane_quat wanted_attitude(const run_group *group, double share)
                          group->runs->offset);
 }
 
-LANE_INLINE sk_signals signals_at(const run_group *group, int64_t step, const moment *now, const effort *control)
+LANE_INLINE sk_signals signals_at(const run_group *group, const sk_plant_settings *plant, int64_t step,
+                                  const moment *now, const effort *control)
 {
     const sk_runs *runs = group->runs;
     const sk_body_lanes *body = &runs->vehicle.body;
     const lane_quat error = lane_multiply(lane_conjugate(wanted_attitude(group, now->share)), body->attitude);
     lane wheel_speed = lane_of(0);
-    for (int i = 0; i < group->setup->plant.wheel_count; i++) {
+    for (int i = 0; i < plant->wheel_count; i++) {
         wheel_speed = lane_max(wheel_speed, lane_abs(runs->vehicle.actuators.wheels[i].speed));
     }
     return (sk_signals){
@@ -54,7 +55,8 @@ static void choose_settling_angle(sk_metrics *metrics, lane_quat error)
     metrics->settling_angle = lane_select(LANE_TEST(metrics->settling_angle < 0), angle, metrics->settling_angle);
 }
 
-LANE_INLINE void accumulate(const sk_setup *setup, sk_metrics *metrics, const sk_signals *signals)
+LANE_INLINE void accumulate(const sk_setup *setup, const sk_plant_settings *plant, sk_metrics *metrics,
+                            const sk_signals *signals)
 {
     if (signals->step == 0) {
         choose_settling_angle(metrics, signals->attitude_error);
@@ -72,7 +74,7 @@ LANE_INLINE void accumulate(const sk_setup *setup, sk_metrics *metrics, const sk
     metrics->torque_squares += lane_dot(signals->torque, signals->torque);
     metrics->torque_max = lane_max(metrics->torque_max, lane_largest(signals->torque));
     metrics->wheel_speed_max = lane_max(metrics->wheel_speed_max, signals->wheel_speed);
-    if (setup->plant.rod_count > 0) {
+    if (plant->rod_count > 0) {
         const lane dipole_squared = lane_dot(signals->dipole, signals->dipole);
         metrics->dipole_squares += dipole_squared;
         metrics->dipole_max_squared = lane_max(metrics->dipole_max_squared, dipole_squared);

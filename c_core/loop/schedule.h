@@ -39,7 +39,7 @@ static schedule schedule_at(const sk_setup *setup, int64_t step)
     };
     for (int sensor = 0; sensor < SK_SENSOR_ROD_CURRENTS; sensor++) {
         const int64_t period = setup->plant.sensors[sensor].period_steps;
-        plan.to_sample[sensor] = period > 0 ? wait_for(step, period) : INT64_MAX;
+        plan.to_sample[sensor] = period > 0 ? wait_for(step, period) : 0;
         plan.samples[sensor] = period > 0 ? count_before(step, period) - 1 : -1;
         if (step > 0 && period > 0 && plan.samples[sensor] * period > (ticks - 1) * setup->flight_steps) {
             plan.fresh |= 1U << sensor;
@@ -63,8 +63,10 @@ LANE_INLINE int64_t next_slot(const schedule *plan, int64_t slot)
 LANE_INLINE uint32_t sensors_due(const sk_plant_settings *plant, schedule *plan)
 {
     uint32_t due = 0;
+#pragma GCC unroll 8
     for (int sensor = 0; sensor < SK_SENSOR_ROD_CURRENTS; sensor++) {
-        if (is_due(&plan->to_sample[sensor], plant->sensors[sensor].period_steps)) {
+        const int64_t period = plant->sensors[sensor].period_steps;
+        if (period > 0 && is_due(&plan->to_sample[sensor], period)) {
             plan->samples[sensor]++;
             due |= 1U << sensor;
         }

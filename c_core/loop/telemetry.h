@@ -25,7 +25,7 @@ static void log_row(const run_group *group, moment now, effort control, int64_t 
     const sk_plant_settings *plant = &group->setup->plant;
     const sk_vehicle *vehicle = &group->runs->vehicle;
     const sk_channel *gyro = vehicle->sensors.gyro.axis;
-    const sk_signals signals = signals_at(group, step, &now, &control);
+    const sk_signals signals = signals_at(group, plant, step, &now, &control);
     const lane_quat target = wanted_attitude(group, now.share);
     sk_row *row = &group->log->rows[group->log->row_count++];
     row->time = now.time;

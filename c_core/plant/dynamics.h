@@ -4,39 +4,46 @@
 
 #include "actuators.h"
 
+/* A rate of change. The attitude's is doubled, and its scalar part negated. */
 typedef struct {
     lane_quat attitude;
+    lane_vec3 momentum; /* of body and wheels together, in body axes */
+} slope;
+
+typedef struct {
+    lane_quat attitude;
+    lane_vec3 momentum;
     lane_vec3 rate;
 } motion;
 
 /* What drives the body at one time within the step. */
 typedef struct {
-    lane_vec3 torque;         /* all that is fixed in the body */
-    lane_vec3 wheel_momentum; /* linear in time, so the wheels need no stages of their own */
-    lane_vec3 gradient;       /* inertial axes */
-    lane_vec3 field;          /* inertial axes */
+    lane_vec3 torque;   /* from outside, and fixed in the body */
+    lane_vec3 gradient; /* inertial axes */
+    lane_vec3 field;    /* inertial axes */
 } forcing;
 
 LANE_INLINE forcing forcing_at(const sk_plant_settings *settings, const sk_body_lanes *body, const moment *now,
-                               const effort *control, lane_vec3 steady_torque, double part)
+                               lane_vec3 steady_torque, double part)
 {
     const double share = now->share + part * now->share_step;
-    const double elapsed = part * settings->step;
-    return (forcing){settings->test_torque ? lane_add(steady_torque, test_torque(body, now->time + elapsed))
-                                           : steady_torque,
-                     lane_add_scaled(control->wheel_momentum, lane_of(elapsed), control->wheel_torque),
+    return (forcing){settings->test_torque
+                         ? lane_add(steady_torque, test_torque(body, now->time + part * settings->step))
+                         : steady_torque,
                      settings->gravity_gradient ? vector_at(now->around->gradient, share) : lane_zero(),
                      settings->magnetic_torque ? vector_at(now->around->field, share) : lane_zero()};
 }
 
-/* The attitude's slope is doubled; `advanced` halves it. */
-LANE_INLINE motion slope_of(const sk_plant_settings *settings, const sk_body_lanes *body, motion state,
-                            const forcing *drive, lane_vec3 dipole)
+LANE_INLINE slope slope_of(const sk_plant_settings *settings, const sk_body_lanes *body, motion state,
+                           const forcing *drive, lane_vec3 dipole)
 {
     const lane_quat q = state.attitude;
     const lane_vec3 rate = state.rate;
-    const lane_vec3 momentum = lane_add(lane_apply(&body->free_inertia, rate), drive->wheel_momentum);
-    lane_vec3 torque = lane_add(drive->torque, lane_cross(momentum, rate));
+    lane_vec3 torque = lane_cross(state.momentum, rate);
+    if (settings->ideal_torque || settings->thruster_count > 0 || settings->test_torque || settings->drag ||
+        settings->solar_pressure) {
+        torque = lane_add(torque, drive->torque);
+    }
     if (settings->gravity_gradient) {
         const lane_vec3 up = lane_unrotate(q, drive->gradient);
         torque = lane_add(torque, lane_cross(up, lane_apply(&body->inertia, up)));
@@ -45,20 +52,25 @@ LANE_INLINE motion slope_of(const sk_plant_settings *settings, const sk_body_lan
         torque = lane_add(torque, lane_cross(dipole, lane_unrotate(q, drive->field)));
     }
     const lane_vec3 turning = lane_add_scaled(lane_cross(lane_vector_part(q), rate), q.w, rate);
-    return (motion){{-lane_dot(lane_vector_part(q), rate), turning.x, turning.y, turning.z},
-                    lane_apply(&body->inverse_inertia, torque)};
+    return (slope){{lane_dot(lane_vector_part(q), rate), turning.x, turning.y, turning.z}, torque};
 }
 
-LANE_INLINE motion weighted_sum(motion a, motion b, double attitude_weight, double rate_weight)
+LANE_INLINE slope sum_of(slope a, slope b)
 {
-    return (motion){{a.attitude.w + attitude_weight * b.attitude.w, a.attitude.x + attitude_weight * b.attitude.x,
-                     a.attitude.y + attitude_weight * b.attitude.y, a.attitude.z + attitude_weight * b.attitude.z},
-                    lane_add_scaled(a.rate, lane_of(rate_weight), b.rate)};
+    return (slope){{a.attitude.w + b.attitude.w, a.attitude.x + b.attitude.x, a.attitude.y + b.attitude.y,
+                    a.attitude.z + b.attitude.z},
+                   lane_add(a.momentum, b.momentum)};
 }
 
-LANE_INLINE motion advanced(motion state, motion slope, double time)
+/* The wheels' torque is constant over the step, so they need no stages of their own: `to_wheels` is what they take. */
+LANE_INLINE motion advanced(const sk_body_lanes *body, motion from, slope by, double weight, lane_vec3 to_wheels)
 {
-    return weighted_sum(state, slope, time / 2, time);
+    const double half = weight / 2;
+    const lane_vec3 gained = lane_scale(lane_of(weight), by.momentum);
+    return (motion){{from.attitude.w - half * by.attitude.w, from.attitude.x + half * by.attitude.x,
+                     from.attitude.y + half * by.attitude.y, from.attitude.z + half * by.attitude.z},
+                    lane_add(from.momentum, gained),
+                    lane_add(from.rate, lane_apply(&body->inverse_inertia, lane_sub(gained, to_wheels)))};
 }
 
 LANE_INLINE void update_wheel_speeds(const sk_plant_settings *settings, sk_vehicle *vehicle)
@@ -76,20 +88,26 @@ LANE_INLINE void integrate(const sk_plant_settings *settings, sk_vehicle *vehicl
     sk_body_lanes *body = &vehicle->body;
     const double step = settings->step;
     const lane_vec3 dipole = lane_add(control->dipole, body->residual_dipole);
-    lane_vec3 steady_torque = lane_sub(control->direct_torque, control->wheel_torque);
+    lane_vec3 steady_torque = control->direct_torque;
     if (settings->drag || settings->solar_pressure) {
         steady_torque = lane_add(steady_torque, surface_torque(settings, body, now->around, now->share, &now->sun));
     }
-    const motion start = {body->attitude, body->rate};
-    const forcing early = forcing_at(settings, body, now, control, steady_torque, 0);
-    const motion first = slope_of(settings, body, start, &early, dipole);
-    const forcing middle = forcing_at(settings, body, now, control, steady_torque, 0.5);
-    const motion second = slope_of(settings, body, advanced(start, first, step / 2), &middle, dipole);
-    const motion third = slope_of(settings, body, advanced(start, second, step / 2), &middle, dipole);
-    const forcing late = forcing_at(settings, body, now, control, steady_torque, 1);
-    const motion early_sum = weighted_sum(first, weighted_sum(second, third, 1, 1), 2, 2);
-    const motion fourth = slope_of(settings, body, advanced(start, third, step), &late, dipole);
-    const motion end = advanced(start, weighted_sum(early_sum, fourth, 1, 1), step / 6);
+    const lane_vec3 to_wheels = lane_scale(lane_of(step), control->wheel_torque);
+    const lane_vec3 half_to_wheels = lane_scale(lane_of(step / 2), control->wheel_torque);
+    const motion start = {body->attitude,
+                          lane_add(lane_apply(&body->free_inertia, body->rate), control->wheel_momentum), body->rate};
+    const forcing early = forcing_at(settings, body, now, steady_torque, 0);
+    const slope first = slope_of(settings, body, start, &early, dipole);
+    const forcing middle = forcing_at(settings, body, now, steady_torque, 0.5);
+    const slope second =
+        slope_of(settings, body, advanced(body, start, first, step / 2, half_to_wheels), &middle, dipole);
+    const slope third =
+        slope_of(settings, body, advanced(body, start, second, step / 2, half_to_wheels), &middle, dipole);
+    const forcing late = forcing_at(settings, body, now, steady_torque, 1);
+    const slope inner = sum_of(second, third);
+    const slope early_sum = sum_of(sum_of(first, inner), inner);
+    const slope fourth = slope_of(settings, body, advanced(body, start, third, step, to_wheels), &late, dipole);
+    const motion end = advanced(body, start, sum_of(early_sum, fourth), step / 6, to_wheels);
 
     /* The norm is already near one, so one Newton step restores it. */
     const lane_quat q = end.attitude;

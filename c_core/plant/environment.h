@@ -77,8 +77,8 @@ static sunlight sunlight_at(const surroundings *around, double share, lane_quat 
 }
 
 /* Flat plates that do not shade each other. */
-static lane_vec3 surface_torque(const sk_plant_settings *settings, const sk_body_lanes *body,
-                                const surroundings *around, double share, const sunlight *sun)
+LANE_INLINE lane_vec3 surface_torque(const sk_plant_settings *settings, const sk_body_lanes *body,
+                                     const surroundings *around, double share, const sunlight *sun)
 {
     const lane_vec3 position = vector_at(around->position, share);
     const lane_vec3 air = {-EARTH_RATE * position.y, EARTH_RATE * position.x, lane_of(0)};

@@ -104,7 +104,13 @@ LANE_INLINE lane_quat lane_from_mrp(lane_vec3 mrp)
 /* [rad] the short way round, for a unit quaternion. */
 LANE_INLINE lane lane_angle(lane_quat q)
 {
-    return 4 * lane_atan(lane_norm(lane_vector_part(q)), 1 + lane_abs(q.w));
+    const lane square = lane_dot(lane_vector_part(q), lane_vector_part(q));
+    const lane sine = lane_sqrt(square);
+    /* Below 5 degrees the series of 2 asin is as good, and needs no division. */
+    const lane small = sine * ((2 + square * (1 / 3.0)) +
+                               square * square * ((3 / 20.0 + square * (5 / 56.0)) + square * square * (35 / 576.0)));
+    const lane_bits large = LANE_TEST(square > 0x1p-9);
+    return lane_any(large) ? lane_select(large, 4 * lane_atan(sine, 1 + lane_abs(q.w)), small) : small;
 }
 
 #endif

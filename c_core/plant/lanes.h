@@ -27,11 +27,14 @@
 #endif
 
 #if SK_WIDTH == 8 && defined(__AVX512F__)
-#define LANE_X86(operation) _mm512_##operation##_pd
+#define LANE_X86_AS(operation, type) _mm512_##operation##_##type
 #elif SK_WIDTH == 4 && defined(__AVX__)
-#define LANE_X86(operation) _mm256_##operation##_pd
+#define LANE_X86_AS(operation, type) _mm256_##operation##_##type
 #elif SK_WIDTH == 2 && defined(__x86_64__)
-#define LANE_X86(operation) _mm_##operation##_pd
+#define LANE_X86_AS(operation, type) _mm_##operation##_##type
+#endif
+#ifdef LANE_X86_AS
+#define LANE_X86(operation) LANE_X86_AS(operation, pd)
 #endif
 
 LANE_INLINE lane lane_of(double value)

@@ -1,12 +1,16 @@
-/* Normal draws from keyed streams. */
+/* Normal draws from keyed streams, four at a time. Single precision is ample for noise and fits two in a lane. */
 #ifndef SK_NOISE_H
 #define SK_NOISE_H
 
 #include "lanes.h"
 #include "vehicle.h"
 
-#define ONE_BITS 0x3FF0000000000000U
-#define MANTISSA_BITS 0x000FFFFFFFFFFFFFU
+typedef float halves __attribute__((vector_size(sizeof(lane))));
+typedef uint32_t half_bits __attribute__((vector_size(sizeof(lane))));
+typedef int32_t half_integers __attribute__((vector_size(sizeof(lane))));
+
+#define HALF_ONE_BITS 0x3F800000U
+#define HALF_MANTISSA_BITS 0x007FFFFFU
 
 LANE_INLINE lane_bits rotated_left(lane_bits bits, int by)
 {
@@ -14,51 +18,79 @@ LANE_INLINE lane_bits rotated_left(lane_bits bits, int by)
 }
 
 /* Blackman and Vigna, "Scrambled Linear Pseudorandom Number Generators". */
-LANE_INLINE lane_bits next_bits(sk_stream *stream)
+LANE_INLINE half_bits next_bits(lane_bits state[2])
 {
-    const lane_bits first = stream->state[0];
-    const lane_bits mixed = first ^ stream->state[1];
-    const lane_bits result = rotated_left(first + stream->state[1], 17) + first;
-    stream->state[0] = rotated_left(first, 49) ^ mixed ^ mixed << 21;
-    stream->state[1] = rotated_left(mixed, 28);
-    return result;
+    const lane_bits first = state[0];
+    const lane_bits mixed = first ^ state[1];
+    const lane_bits result = rotated_left(first + state[1], 17) + first;
+    state[0] = rotated_left(first, 49) ^ mixed ^ mixed << 21;
+    state[1] = rotated_left(mixed, 28);
+    return (half_bits)result;
 }
 
-/* -2 ln(value) for a value in (0, 1], to 1e-9 of itself. */
-LANE_INLINE lane minus_twice_log(lane value)
+LANE_INLINE halves halves_sqrt(halves value)
 {
-    static const double series[] = {-4 / 11.0, -4 / 9.0, -4 / 7.0, -4 / 5.0, -4 / 3.0, -4};
-    const uint64_t root_half = 0x3FE6A09E667F3BCDU;
+#ifdef LANE_X86
+    return LANE_X86_AS(sqrt, ps)(value);
+#else
+    for (int half = 0; half < 2 * SK_WIDTH; half++) {
+        value[half] = sqrtf(value[half]);
+    }
+    return value;
+#endif
+}
+
+/* sqrt(-2 ln(u)) for u uniform in (0, 1]. Its 31 bits reach 6.5 deviations. */
+LANE_INLINE halves radius_from(half_bits bits)
+{
+    const uint32_t root_half = 0x3F3504F3U;
+    const halves count = __builtin_convertvector((half_integers)(bits >> 1 | 1), halves);
     /* Split into a power of two and a mantissa between sqrt(1/2) and sqrt(2). */
-    const lane_bits shifted = lane_to_bits(value) + (ONE_BITS - root_half);
-    const lane exponent = lane_from_bits(shifted >> 52 | 0x4330000000000000U) - (0x1p52 + 1023);
-    const lane mantissa = lane_from_bits((shifted & MANTISSA_BITS) + root_half);
-    const lane ratio = (mantissa - 1) / (mantissa + 1);
-    return ratio * lane_polynomial(ratio * ratio, series, 6) - 1.3862943611198906 * exponent;
+    const half_bits shifted = (half_bits)count + (HALF_ONE_BITS - root_half);
+    const halves halvings = __builtin_convertvector((half_integers)(127 + 31 - (shifted >> 23)), halves);
+    const halves mantissa = (halves)((shifted & HALF_MANTISSA_BITS) + root_half);
+    const halves ratio = (mantissa - 1) / (mantissa + 1);
+    const halves square = ratio * ratio;
+    const halves series = (4 + square * (4 / 3.0F)) + square * square * (4 / 5.0F + square * (4 / 7.0F));
+    return halves_sqrt(1.3862944F * halvings - ratio * series);
 }
 
-/* Box and Muller's pair from one word: 40 bits of radius, which reach 7.4 deviations, and 24 of angle. */
-LANE_INLINE lane draw_pair(sk_stream *stream)
+/* Two of Box and Muller's pairs. */
+LANE_INLINE void refill(sk_stream *stream)
 {
-    static const double sine_series[] = {1 / 362880.0, -1 / 5040.0, 1 / 120.0, -1 / 6.0, 1};
-    static const double cosine_series[] = {1 / 40320.0, -1 / 720.0, 1 / 24.0, -1 / 2.0, 1};
-    const lane_bits bits = next_bits(stream);
-    const lane radius = lane_sqrt(minus_twice_log(2 - lane_from_bits(bits >> 24 << 12 | ONE_BITS)));
+    lane_bits state[2] = {stream->state[0], stream->state[1]};
+    const halves radius = radius_from(next_bits(state));
+    const half_bits bits = next_bits(state);
+    stream->state[0] = state[0];
+    stream->state[1] = state[1];
     /* An angle within 45 degrees of the x axis; two more bits choose among the four axes. */
-    const lane angle =
-        (lane_from_bits((bits << 28 & (MANTISSA_BITS >> 30 << 30)) | ONE_BITS) - (1.5 - 0x1p-23)) * (LANE_PI / 2);
-    const lane signed_radius = lane_from_bits(lane_to_bits(radius) ^ bits << 63);
-    const lane along = signed_radius * lane_polynomial(angle * angle, cosine_series, 5);
-    const lane across = signed_radius * angle * lane_polynomial(angle * angle, sine_series, 5);
-    const lane_bits swap = -(bits >> 1 & 1);
-    stream->spare = lane_select(swap, along, across);
-    return lane_select(swap, across, along);
+    const halves angle = ((halves)(bits >> 9 | HALF_ONE_BITS) - 1.5F) * (float)(LANE_PI / 2);
+    const halves square = angle * angle;
+    /* Least-squares fits, right to 1e-7. */
+    const halves cosine = 1 + square * (-0.49999892F + square * (0.04165618F - square * 0.0013596568F));
+    const halves sine = angle + angle * square * (-0.1666665F + square * (0.0083319577F - square * 0.00019493457F));
+    const halves signed_radius = (halves)((half_bits)radius ^ bits << 31);
+    const half_bits along = (half_bits)(signed_radius * cosine);
+    const half_bits across = (half_bits)(signed_radius * sine);
+    const half_bits swap = (along ^ across) & (half_bits)((half_integers)(bits << 30) >> 31);
+    stream->draws[0] = (lane_bits)(along ^ swap);
+    stream->draws[1] = (lane_bits)(across ^ swap);
 }
 
-/* The channel's noise for its sample of that number. */
+/* The stream's draw of that number. Each must be taken in turn. */
+LANE_INLINE lane draw_normal(sk_stream *stream, int64_t number)
+{
+    if ((number & 3) == 0) {
+        refill(stream);
+    }
+    /* Widening by bits keeps each run in its lane; the factor makes up for the exponent's other bias. */
+    const lane_bits bits = stream->draws[number >> 1 & 1] << 32 * (number & 1);
+    return lane_from_bits((bits & LANE_SIGN_BIT) | (bits >> 3 & 0x0FFFFFFFE0000000U)) * 0x1p896;
+}
+
 LANE_INLINE lane draw_noise(sk_channel *channel, int64_t sample)
 {
-    return channel->noise * ((sample & 1) == 0 ? draw_pair(&channel->stream) : channel->stream.spare);
+    return channel->noise * draw_normal(&channel->stream, sample);
 }
 
 #endif

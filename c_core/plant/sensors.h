@@ -38,7 +38,7 @@ LANE_INLINE void read_triad(const sk_sensor_settings *settings, sk_triad *triad,
     read_vector(settings, triad->axis, sample, settings->distorted ? lane_apply(&triad->response, value) : value);
 }
 
-static lane_bits tracker_blinded(const sk_tracker *tracker, const sk_body_lanes *body, const moment *now)
+LANE_INLINE lane_bits tracker_blinded(const sk_tracker *tracker, const sk_body_lanes *body, const moment *now)
 {
     const lane_vec3 position = lane_unrotate(body->attitude, vector_at(now->around->position, now->share));
     const lane inverse_radius = 1 / lane_norm(position);
@@ -85,7 +85,7 @@ LANE_INLINE void read_gyro(const sk_plant_settings *plant, sk_sensor_lanes *sens
     }
 }
 
-static void read_magnetometer(const sk_plant_settings *plant, sk_vehicle *vehicle, lane_vec3 field, int64_t sample)
+LANE_INLINE void read_magnetometer(const sk_plant_settings *plant, sk_vehicle *vehicle, lane_vec3 field, int64_t sample)
 {
     for (int i = 0; plant->rod_coupling && i < plant->rod_count; i++) {
         const sk_rod_lanes *rod = &vehicle->actuators.rods[i];
@@ -94,7 +94,7 @@ static void read_magnetometer(const sk_plant_settings *plant, sk_vehicle *vehicl
     read_triad(&plant->sensors[SK_SENSOR_MAGNETOMETER], &vehicle->sensors.magnetometer, sample, field);
 }
 
-static void read_sun(const sk_plant_settings *plant, sk_sensor_lanes *sensors, const sunlight *sun, int64_t sample)
+LANE_INLINE void read_sun(const sk_plant_settings *plant, sk_sensor_lanes *sensors, const sunlight *sun, int64_t sample)
 {
     lane_bits seen = {0};
     for (int head = 0; head < plant->sun_head_count; head++) {
@@ -108,7 +108,7 @@ static void read_sun(const sk_plant_settings *plant, sk_sensor_lanes *sensors, c
     sensors->sun.axis[2].reading = lane_where(~sensors->sun_blind, direction.z);
 }
 
-static void read_gnss(const sk_plant_settings *plant, sk_sensor_lanes *sensors, const moment *now, int64_t sample)
+LANE_INLINE void read_gnss(const sk_plant_settings *plant, sk_sensor_lanes *sensors, const moment *now, int64_t sample)
 {
     const sk_sensor_settings *settings = &plant->sensors[SK_SENSOR_GNSS];
     read_vector(settings, sensors->position, sample, vector_at(now->around->position, now->share));

@@ -37,10 +37,10 @@ typedef struct {
     } faults[SK_MAX_FAULTS];
 } sk_plant_settings;
 
-/* A xoroshiro128++ generator, and the unused half of its last pair of normal draws. */
+/* A xoroshiro128++ generator, and its latest four normal draws as floats. */
 typedef struct {
     lane_bits state[2];
-    lane spare;
+    lane_bits draws[2];
 } sk_stream;
 
 /* One axis or unit of a sensor. */
