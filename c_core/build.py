@@ -25,13 +25,14 @@ FLAGS += ["-fno-strict-aliasing", "-fno-tree-slp-vectorize"]
 FLIGHT_FLAGS = ["-O2", "-fno-tree-vectorize", "-fstrict-aliasing"]
 X86_WIDTHS = {4: ["-mavx2"], 8: ["-mavx512f", "-mavx512dq", "-mavx512vl"]}
 HEADERS = {
-    "double": ["loop/pilot.h", "flight/field.h", "loop/loop.h", "plant/orbit.h"],
-    "single": ["loop/pilot.h"],
+    "double": ["loop/pilot.h", "loop/own_law.h", "flight/field.h", "loop/loop.h", "plant/orbit.h"],
+    "single": ["loop/pilot.h", "loop/own_law.h"],
 }
 
 
 def flight_sources() -> list[Path]:
-    return sorted((CORE / "flight").rglob("*.c"))
+    """All but the place of the user's own law."""
+    return sorted(path for path in (CORE / "flight").rglob("*.c") if path.name != "user.c")
 
 
 def build(destination: Path, scratch: Path, extra_flags: Sequence[str] = ()) -> None:
@@ -71,7 +72,7 @@ def _units(precision: str, scratch: Path) -> list[tuple[Path, list[str]]]:
     defines = ["-DSK_SINGLE"] if precision == "single" else []
     # As one unit, the compiler can inline the whole step.
     flight = scratch / f"flight_{precision}.c"
-    flight.write_text(_includes([*flight_sources(), CORE / "loop/pilot.c"]))
+    flight.write_text(_includes([*flight_sources(), CORE / "loop/own_law.c", CORE / "loop/pilot.c"]))
     binding = _write_binding(precision, defines, scratch)
     units = [
         (flight, [*defines, *FLIGHT_FLAGS]),

@@ -29,11 +29,12 @@ class Core(Protocol):
 
 
 class CompiledCore:
-    """`library` stands in for the built-in flight code's functions."""
+    """`own_step` is the address of the user's own sk_user_step."""
 
-    def __init__(self, precision: Precision = "double", library: Any = None) -> None:
+    def __init__(self, precision: Precision = "double", own_step: int = 0) -> None:
         self._precision = precision
-        self._lib = library or module(precision).lib
+        self._lib = module(precision).lib
+        self._own_step = module(precision).ffi.cast("void *", own_step)
         self._store = new_record("sk_store", precision)
         self.state = new_record("sk_state", precision)
         self._store_at = pointer(self._store, "sk_store", precision)
@@ -52,6 +53,7 @@ class CompiledCore:
 
     def step(self, sensors: np.ndarray) -> np.ndarray:
         own, commands = converted(sensors, "sk_sensors", self._precision), new_record("sk_commands", self._precision)
+        self._lib.sk_use_own_law(self._own_step)
         self._lib.sk_flight_step(
             self._table(),
             self._state_at,

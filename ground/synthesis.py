@@ -13,12 +13,14 @@ import numpy as np
 
 from c_core.binding import Precision, lib, new_record
 from fsw import GainTable, TableError
+from fsw.cores import CompiledCore, Core
 from fsw.layout import encode, gains_of, pack_time
 from ground.certificate import Certificate
 from ground.context import Context
 from ground.files.writing import write_atomically
 from ground.laws.law import Synthesis
 from ground.model.mission import Mission
+from ground.own_law import OwnLaw
 from ground.problems import DesignError, InputError, Problem
 from ground.table import devices, sky
 from ground.table.filter import estimator_section
@@ -30,13 +32,21 @@ TABLE_EPOCH = datetime(2000, 1, 1, tzinfo=UTC)
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """A gain table, and a certificate for each mode by name. `bytes(design)` is the table's file."""
+    """A gain table, and a certificate for each mode by name. `bytes(design)` is the table's file.
+
+    `law` is the user's own code, where a result was flown with any.
+    """
 
     table: GainTable
     certificates: Mapping[str, Certificate]
+    law: OwnLaw | None = None
 
     def __bytes__(self) -> bytes:
         return bytes(self.table)
+
+    def new_core(self) -> Core:
+        """The host's flight code for this table, not yet loaded with it."""
+        return (self.law.new_core if self.law else CompiledCore)(self.table.precision)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         write_atomically(Path(path), bytes(self))
@@ -46,6 +56,7 @@ class Design:
         return {
             "design_hash": self.table.design_hash,
             "precision": self.table.precision,
+            **({"law": self.law.summary()} if self.law else {}),
             "certificates": {name: certificate.summary() for name, certificate in self.certificates.items()},
         }
 

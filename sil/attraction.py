@@ -4,13 +4,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from c_core.binding import Precision
-from fsw import GainTable
 from fsw.table import TableSource
 from ground import rotations
 from ground.analysis.attraction import Attraction, sweep_attraction
 from ground.environment.history import history
 from ground.environment.targets import target_frames
+from ground.own_law import LawSource
 from ground.problems import InputError
+from ground.synthesis import Design
 from sil.gains import design_to_fly
 from sil.scenarios.loading import ScenarioSource, load
 from sil.scenarios.scenario import Scenario
@@ -31,6 +32,7 @@ def region_of_attraction(
     seed: int = 0,
     table: TableSource | None = None,
     precision: Precision | None = None,
+    law: LawSource | None = None,
 ) -> Attraction:
     """Flies the scenario from each angle [rad] and each rate [rad/s] about each axis, relative to the first target.
 
@@ -40,7 +42,7 @@ def region_of_attraction(
     scenario = load(scenario)
     if not scenario.modes:
         raise InputError(scenario.problem("modes", "is missing, so there is no target to converge to. Add a mode."))
-    design = design_to_fly(scenario, table, precision)
+    design = design_to_fly(scenario, table, precision, law)
     angle = tolerance if isinstance(tolerance, str) else f"{tolerance} rad"
     scenario = scenario.changed({"initial.frame": "inertial", "settling_angle": angle})
     wanted, frame_rate = _first_target(scenario)
@@ -48,9 +50,10 @@ def region_of_attraction(
     def simulate(errors: np.ndarray, rate_errors: np.ndarray) -> dict[str, np.ndarray]:
         attitudes = rotations.multiply(wanted, errors)
         body_rates = rate_errors + rotations.rotate(rotations.conjugate(attitudes), frame_rate)
-        simulation = _FromStarts(scenario, design.table, seed, attitudes, body_rates)
-        batches = np.split(np.arange(len(errors)), range(_BATCH, len(errors), _BATCH))
-        runs = np.concatenate([simulation.fly(batch).runs for batch in batches])
+        simulation = _FromStarts(scenario, design, seed, attitudes, body_rates)
+        size = 1 if simulation.interpreted else _BATCH
+        batches = np.split(np.arange(len(errors)), range(size, len(errors), size))
+        runs = np.concatenate([simulation.fly(batch).whole().runs for batch in batches])
         metrics = metrics_of(scenario, runs)
         settled = metrics["settling_time"] <= _SETTLED_BY * scenario.last_step * scenario.plant_step
         return {**metrics, "converged": settled & (runs["flying"] != 0)}
@@ -70,11 +73,9 @@ def _first_target(scenario: Scenario) -> tuple[np.ndarray, np.ndarray]:
 
 
 class _FromStarts(Simulation):
-    def __init__(
-        self, scenario: Scenario, table: GainTable, seed: int, attitudes: np.ndarray, rates: np.ndarray
-    ) -> None:
+    def __init__(self, scenario: Scenario, design: Design, seed: int, attitudes: np.ndarray, rates: np.ndarray) -> None:
         self._chosen = {"initial.attitude": attitudes, "initial.rate": rates}
-        super().__init__(scenario, table, seed, dispersed=False)
+        super().__init__(scenario, design.table, seed, dispersed=False, law=design.law)
 
     def draw(self, runs: np.ndarray) -> dict[str, np.ndarray]:
         return {path: values[runs] for path, values in self._chosen.items()}

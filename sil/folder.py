@@ -43,8 +43,14 @@ def check_free(folder: Path, kind: str) -> None:
     )
 
 
+def input_files(scenario: Scenario, design: Design) -> dict[str, bytes]:
+    """Contents by relative path: all that it takes to fly again."""
+    law = {design.law.copy_name: design.law.source} if design.law else {}
+    return scenario_files(scenario) | {TABLE_FILE: bytes(design)} | law
+
+
 def write_inputs(folder: Path, scenario: Scenario, design: Design) -> None:
-    for name, contents in {**scenario_files(scenario), TABLE_FILE: bytes(design)}.items():
+    for name, contents in input_files(scenario, design).items():
         write_atomically(folder / name, contents)
 
 

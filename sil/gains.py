@@ -1,12 +1,14 @@
 """The gain table that a scenario flies: designed now, or given."""
 
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 from c_core.binding import Precision
 from fsw import GainTable, TableError
 from fsw.table import TableSource
 from ground.model.mission import Mission
+from ground.own_law import LawSource, named_law
 from ground.problems import InputError, InputWarning, Problem
 from ground.synthesis import Design, design, design_hash
 
@@ -21,10 +23,16 @@ def read_table(source: TableSource) -> GainTable:
         raise InputError(Problem(f"cannot be read: {error.strerror}. Check the path.", file=str(source))) from None
 
 
-def design_to_fly(scenario: Mission, table: TableSource | None, precision: Precision | None) -> Design:
+def design_to_fly(
+    scenario: Mission, table: TableSource | None, precision: Precision | None, law: LawSource | None = None
+) -> Design:
+    own = None if law is None else named_law(law)
+    made = design(scenario, precision or "double") if table is None else _given(scenario, table, precision)
+    return replace(made, law=own) if own else made
+
+
+def _given(scenario: Mission, table: TableSource, precision: Precision | None) -> Design:
     """A table that is given has no certificates, unless it comes as a `Design`."""
-    if table is None:
-        return design(scenario, precision or "double")
     given = table if isinstance(table, Design) else Design(read_table(table), {})
     place = str(table) if isinstance(table, str | Path) else "table"
     if precision not in (None, given.table.precision):
@@ -38,7 +46,7 @@ def design_to_fly(scenario: Mission, table: TableSource | None, precision: Preci
                 Problem(f"has {what} {own}, but the scenario has {wanted}. Design it for this scenario.", file=place)
             )
     if given.table.design_hash != design_hash(scenario):
-        warnings.warn(f"{place}: was designed from other inputs than this scenario's.", InputWarning, stacklevel=3)
+        warnings.warn(f"{place}: was designed from other inputs than this scenario's.", InputWarning, stacklevel=4)
     return given
 
 

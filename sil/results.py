@@ -4,7 +4,7 @@ import json
 import os
 import warnings
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fsw import Event
+from ground.own_law import OwnLaw
 from ground.problems import InputError, InputWarning, Problem
 from ground.synthesis import Design
 from sil.certificates import read_certificates
@@ -73,10 +74,11 @@ def _open_run(folder: Path, summary: dict[str, Any]) -> RunResult:
     design = Design(read_table(folder / TABLE_FILE), read_certificates(folder))
     columns, units = _read_telemetry(folder / TELEMETRY_FILE)
     try:
+        law = OwnLaw.kept_in(folder, [summary["law"]["file"]]) if "law" in summary else None
         make = _with_board(summary["board"]) if "board" in summary else RunResult
         return make(
             scenario=scenario,
-            design=design,
+            design=replace(design, law=law),
             seed=summary["seed"],
             run=summary["run"],
             status=summary["status"],
@@ -88,6 +90,8 @@ def _open_run(folder: Path, summary: dict[str, Any]) -> RunResult:
             units=units,
             version=summary["slewkit"],
         )
+    except InputError:
+        raise
     except (ValueError, KeyError, TypeError, AttributeError):
         raise _refusal(folder / SUMMARY_FILE, f"is damaged. {_DAMAGED}") from None
 

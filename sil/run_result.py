@@ -1,6 +1,8 @@
 """The outcome of one run."""
 
+import json
 import os
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -10,11 +12,21 @@ import numpy as np
 from fsw import Event
 from ground.files.writing import write_atomically
 from ground.model.base import suggestion
+from ground.own_law import OwnLaw
 from ground.problems import InputError, Problem
 from ground.synthesis import Design
 from ground.version import VERSION
 from sil.certificates import CERTIFICATES_FILE, certificates_json
-from sil.folder import FORMAT, arrow_table, check_free, summary_head, write_inputs, write_parquet, write_summary
+from sil.folder import (
+    FORMAT,
+    SUMMARY_FILE,
+    arrow_table,
+    check_free,
+    summary_head,
+    write_inputs,
+    write_parquet,
+    write_summary,
+)
 from sil.report import REPORT_FILE, ResultView, write_report
 from sil.requirements import Verdict, junit_xml
 from sil.scenarios.scenario import Scenario
@@ -107,9 +119,18 @@ class RunResult(ResultView):
         write_summary(folder, summary)
 
 
+def _earlier_law(folder: Path) -> list[Path]:
+    """Its copy, unless someone has edited that since."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        flown = json.loads((folder / SUMMARY_FILE).read_bytes())["law"]
+        if (kept := OwnLaw.kept_in(folder, [flown["file"]])) and kept.summary() == flown:
+            return [folder / kept.copy_name]
+    return []
+
+
 def _remove_earlier_verdicts(folder: Path) -> None:
-    """And the scratch files of a save that was killed."""
-    for path in (folder / REPORT_FILE, folder / JUNIT_FILE, *folder.glob(".*.part")):
+    """And the law that they were of, and the scratch files of a save that was killed."""
+    for path in (folder / REPORT_FILE, folder / JUNIT_FILE, *_earlier_law(folder), *folder.glob(".*.part")):
         try:
             path.unlink(missing_ok=True)
         except OSError as error:

@@ -1,6 +1,7 @@
 """One run, with its telemetry."""
 
 import os
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,8 @@ import numpy as np
 from c_core.binding import Precision
 from fsw.cores import Core, Flight, make_core
 from fsw.table import TableSource
-from ground.problems import InputError
+from ground.own_law import LawSource
+from ground.problems import InputError, InputWarning
 from ground.synthesis import Design
 from sil.folder import check_free
 from sil.gains import design_to_fly
@@ -30,20 +32,24 @@ def run(
     flight: Flight = "c",
     table: TableSource | None = None,
     precision: Precision | None = None,
+    law: LawSource | None = None,
     report: bool = True,
 ) -> RunResult:
     """Flies a scenario once, with noise but without dispersions, and with `out` writes a results folder.
 
     The gains are designed unless `table` is given. `flight` is the C core or its Python twin; `precision` is the
-    flight code's.
+    flight code's. `law` is your own, for the modes of the law `user`: a C or Python file, a class or a function.
     """
     scenario = load(scenario)
     if out is not None:
         check_free(Path(out), "run")
-    design = design_to_fly(scenario, table, precision)
+    design = design_to_fly(scenario, table, precision, law)
     if flight not in ("c", "python") or (flight == "python" and design.table.precision != "double"):
         raise InputError('flight must be "c", or "python" in double precision.')
-    result = fly_once(scenario, design, seed, core=make_core(flight, "double") if flight == "python" else None)
+    if flight == "python" and design.law and design.law.compiled:
+        raise design.law.refusal("is in C, so the Python twin cannot fly it. Leave out --flight python.")
+    twin = make_core(flight, "double") if flight == "python" and not design.law else None
+    result = fly_once(scenario, design, seed, core=twin)
     if out is not None:
         result.save(out, report)
     return result
@@ -53,11 +59,13 @@ def fly_once(
     scenario: Scenario, design: Design, seed: int, number: int | None = None, core: Core | None = None
 ) -> RunResult:
     """The nominal run, or the dispersed one of that number. `core` flies in place of the compiled flight code."""
-    simulation = Simulation(scenario, design.table, seed, dispersed=number is not None)
+    simulation = Simulation(scenario, design.table, seed, dispersed=number is not None, law=design.law)
     flown = simulation.fly(np.array([number or 0]), pilot=CorePilot(core, design.table) if core else None, log=True)
-    if flown.error is not None:
-        raise flown.error
-    return result_of(scenario, design, seed, number, flown)
+    result = result_of(scenario, design, seed, number, flown.whole())
+    if design.law and (times := [event.time for event in result.events if event.kind == "demand-not-finite"]):
+        message = f"the demand was not finite, first at {times[0]:.10g} s. Such a step commands nothing."
+        warnings.warn(f"{design.law.place}: {message}", InputWarning, stacklevel=3)
+    return result
 
 
 def result_of(scenario: Scenario, design: Design, seed: int, number: int | None, flown: Flown) -> RunResult:

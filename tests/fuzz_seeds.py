@@ -7,7 +7,7 @@ from pathlib import Path
 import ground
 import sil
 from c_core.binding import lib
-from fsw.cores import CompiledCore, converted, telecommand
+from fsw.cores import converted, telecommand
 from sil.board.bundle import record_packets
 from sil.board.core import REQUESTS
 from sil.board.link import request_frame
@@ -15,13 +15,14 @@ from sil.board.link import request_frame
 RAW = 0x8000
 
 
-def session(scenario, table):
+def session(scenario, design):
     """A short run's requests, as the pieces that c_core/fuzz/link.c takes."""
+    table = design.table
     data, precision = bytes(table), table.precision
     requests = [REQUESTS["start"]]
     requests += [REQUESTS["upload"] + struct.pack("<I", at) + data[at : at + 500] for at in range(0, len(data), 500)]
     requests += [REQUESTS["stage"] + struct.pack("<I", len(data)), REQUESTS["activate"]]
-    packets = record_packets(scenario, table, 0, lambda: CompiledCore(precision))
+    packets = record_packets(scenario, design, 0)
     for index, mode in enumerate(table.modes):
         order = converted(telecommand(lib.SK_ORDER_SET_MODE, index), "sk_telecommand", precision)
         requests.append(REQUESTS["obey"] + order.tobytes())
@@ -37,8 +38,8 @@ def main(folder):
     for name in sil.examples():
         scenario = sil.load(name)
         for precision in ("double", "single"):
-            table = ground.design(scenario, precision).table
-            for fuzzer, seed in (("table", bytes(table)), ("link", session(scenario, table))):
+            design = ground.design(scenario, precision)
+            for fuzzer, seed in (("table", bytes(design)), ("link", session(scenario, design))):
                 path = folder / f"{fuzzer}-{precision}" / name
                 path.parent.mkdir(parents=True, exist_ok=True)
                 path.write_bytes(seed)

@@ -2,14 +2,13 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
 from c_core.binding import Precision, module
-from fsw.cores import CompiledCore, Core
 from fsw.layout import SECTIONS, nanoseconds_of
 from fsw.names import LAWS
 from ground.export import toolchain
@@ -38,25 +37,13 @@ def laws_to_build(laws: Collection[str]) -> list[str]:
     return [law for law in LAWS if law in laws] or list(LAWS)[:1]
 
 
-def bundle_files(
-    name: str,
-    design: Design,
-    packets: Packets,
-    *,
-    more_laws: Collection[str] = (),
-    user_law: bytes | None = None,
-    new_core: Callable[[], Core] | None = None,
-) -> dict[str, bytes]:
-    """Contents by path. The same arguments give the same bytes.
-
-    The bundle has the table's laws and `more_laws`. `user_law` replaces flight/laws/user.c; `new_core` must then give
-    the host's flight code with that law, since the self-test's expected commands come from it.
-    """
+def bundle_files(name: str, design: Design, packets: Packets, *, more_laws: Collection[str] = ()) -> dict[str, bytes]:
+    """Contents by path, with the table's laws and `more_laws`. The same arguments give the same bytes."""
     table = design.table
     laws = laws_to_build({*map(table.law, table.modes), *more_laws})
-    recordings = recordings_of(table, packets, new_core or (lambda: CompiledCore(table.precision)))
+    recordings = recordings_of(table, packets, design.new_core)
     files = {
-        **c_files(table.precision, laws, user_law),
+        **c_files(table.precision, laws, design.law),
         **table_files(table),
         **_documents(name, design, laws, recordings),
         "self_test/recording.c": recording_source(table, recordings),
@@ -69,7 +56,7 @@ def bundle_files(
         "slewkit": VERSION,
         "precision": table.precision,
         "design_hash": table.design_hash,
-        "source_hash": source_hash(flight_sources(user_law)),
+        "source_hash": source_hash(flight_sources(design.law)),
         "laws": laws,
         "self_test_steps": {each.mode: len(each.steps) for each in recordings if each.mode is not None},
         "files": {path: hashlib.sha256(files[path]).hexdigest() for path in sorted(files)},

@@ -7,14 +7,15 @@ from collections.abc import Collection, Iterable, Mapping
 from c_core.binding import Precision
 from fsw.names import LAWS
 from ground.export.headers import CORE
+from ground.own_law import OwnLaw
 
 USER_LAW_FILE = "flight/laws/user.c"
 _FLIGHT_INCLUDE = '#include "../flight/flight.h"\n'
 
 
-def flight_sources(user_law: bytes | None = None) -> dict[str, bytes]:
+def flight_sources(law: OwnLaw | None) -> dict[str, bytes]:
     """By path in the bundle, with every law."""
-    return _read("flight", "flight/") | ({} if user_law is None else {USER_LAW_FILE: user_law})
+    return _read("flight", "flight/") | ({USER_LAW_FILE: law.source} if law else {})
 
 
 def source_hash(sources: Mapping[str, bytes]) -> str:
@@ -23,9 +24,9 @@ def source_hash(sources: Mapping[str, bytes]) -> str:
     return hashlib.sha256(listing.encode()).hexdigest()
 
 
-def c_files(precision: Precision, laws: Collection[str], user_law: bytes | None) -> dict[str, bytes]:
+def c_files(precision: Precision, laws: Collection[str], law: OwnLaw | None) -> dict[str, bytes]:
     """The flight code, unchanged but for the laws left out, and all that wraps it."""
-    flight = flight_sources(user_law)
+    flight = flight_sources(law)
     kept = {name: source for name, source in flight.items() if _law_of(name) in (None, *laws)}
     files = kept | _read("target", "")
     files["slewkit.h"] = files["slewkit.h"].replace(_FLIGHT_INCLUDE.encode(), _settings(precision, laws).encode())

@@ -17,50 +17,55 @@ from fsw.cores import Core
 from fsw.layout import NANOSECONDS
 from fsw.reference.core import ReferenceCore
 from fsw.reference.laws.user import BadDemand, PythonLaw
-from ground.own_law.law import OwnLaw
+from ground.own_law.law import PYTHON_COPY, SCRIPT_COPY, OwnLaw
 from ground.problems import InputError, Problem
 
 _FORMS = "a function `step(given, parameters)`, or a class `Law(parameters)` with a method `step(given)`"
 
 
-class LawInPython(OwnLaw):
-    def __init__(self, code: PythonLaw, text: str, copy_name: str) -> None:
-        step = _step_of(code).__code__
-        super().__init__(text, step.co_filename, copy_name)
-        self.code, self._line = code, step.co_firstlineno
-        # The second of a method's two arguments is `given`.
-        if not (_takes(_step_of(code), 2) and _takes(code, 1 if isinstance(code, type) else 2)):
-            raise self.refusal(f"{code.__name__} takes other arguments than a law does. Write {_FORMS}.", self._line)
+class LawInScript(OwnLaw):
+    """A class or function of the calling script."""
 
-    @classmethod
-    def of_file(cls, text: str, place: str) -> "LawInPython":
-        module = ModuleType(f"slewkit_own_law_{hashlib.sha256((place + text).encode()).hexdigest()[:16]}")
-        # Dataclasses look their module up by name.
-        module.__file__, sys.modules[module.__name__] = place, module
-        with _blaming(place, None, "when the file was loaded"):
-            exec(compile(text, place, "exec", dont_inherit=True), vars(module))
-        found = [code for name in ("Law", "step") if _step_of(code := vars(module).get(name))]
-        if len(found) != 1:
-            cause = "defines both Law and step" if found else "defines no law"
-            raise InputError(Problem(f"{cause}. Write either {_FORMS}.", file=place))
-        return cls(found[0], text, "law.py")
-
-    @classmethod
-    def of_object(cls, code: Any) -> "LawInPython":
+    def __init__(self, code: Any) -> None:
         if not _step_of(code):
             raise InputError(f"law is of the type {type(code).__name__}. Give a file's path, {_FORMS}.")
-        return cls(code, _described(code), "law.txt")
+        super().__init__(_described(code), _step_of(code).__code__.co_filename, SCRIPT_COPY)
+        self._code = code
 
     def new_core(self, precision: Precision) -> Core:
-        if precision != "double":
-            raise self.refusal("a law in Python flies in double precision only. Use that, or write the law in C.")
-        return _Core(self.code, self.place, self._line)
+        return _Core(self._code, precision)
+
+
+class LawInFile(OwnLaw):
+    """The file is run anew for each core, so that its global variables do not pass from one run to the next."""
+
+    def __init__(self, text: str, place: str) -> None:
+        super().__init__(text, place, PYTHON_COPY)
+
+    def new_core(self, precision: Precision) -> Core:
+        module = ModuleType(f"slewkit_own_law_{self.summary()['sha256'][:16]}")
+        # Dataclasses look their module up by name.
+        module.__file__, sys.modules[module.__name__] = self.place, module
+        with _blaming(self.place, None, "when the file was loaded"):
+            exec(compile(self.source.decode(), self.place, "exec", dont_inherit=True), vars(module))
+        found = [vars(module)[name] for name in ("Law", "step") if _step_of(vars(module).get(name))]
+        if len(found) != 1:
+            raise self.refusal(f"defines {'both Law and step' if found else 'no law'}. Write either {_FORMS}.")
+        return _Core(found[0], precision)
 
 
 class _Core(ReferenceCore):
-    def __init__(self, code: PythonLaw, place: str, line: int) -> None:
+    def __init__(self, code: PythonLaw, precision: Precision) -> None:
         super().__init__(code)
-        self._place, self._line = place, line
+        step = _step_of(code)
+        self._place, self._line = step.__code__.co_filename, step.__code__.co_firstlineno
+        if precision != "double":
+            message = "a law in Python flies in double precision only. Use that, or write the law in C."
+            raise InputError(Problem(message, file=self._place))
+        # The second of a method's two arguments is `given`.
+        if not (_takes(step, 2) and _takes(code, 1 if isinstance(code, type) else 2)):
+            message = f"{code.__name__} takes other arguments than a law does. Write {_FORMS}."
+            raise InputError(Problem(message, file=self._place, line=self._line))
 
     def step(self, sensors: np.ndarray) -> np.ndarray:
         with _blaming(self._place, self._line, f"at {int(sensors['time']) / NANOSECONDS:.10g} s"):

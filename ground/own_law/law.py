@@ -1,15 +1,18 @@
 """What is known of a user's law without running it."""
 
 import hashlib
+from collections.abc import Container
 from pathlib import Path
 
 from c_core.binding import Precision
 from fsw.cores import Core
-from ground.files.text import decode
+from ground.files.text import read_text
 from ground.problems import InputError, Problem
 
+C_COPY, PYTHON_COPY = "law.c", "law.py"
 # The copy of a class or function is for reading only: it lacks the script around it.
-COPIES = {"law.c": "c", "law.py": "python", "law.txt": "python"}
+SCRIPT_COPY = "law.txt"
+MOST_BYTES = 4 << 20
 
 
 class OwnLaw:
@@ -22,26 +25,30 @@ class OwnLaw:
         self.source, self.place, self.copy_name = text.encode(), place, copy_name
 
     @staticmethod
-    def kept_in(folder: Path) -> "OwnLaw | None":
-        for name in COPIES:
-            if (path := folder / name).is_file():
-                return OwnLaw(decode(path.read_bytes(), str(path)), str(path), name)
+    def kept_in(folder: Path, files: Container[str]) -> "OwnLaw | None":
+        """The copy among those files of a results folder, if there is one."""
+        for name in (C_COPY, PYTHON_COPY, SCRIPT_COPY):
+            if name in files:
+                return OwnLaw(read_text(folder / name, max_bytes=MOST_BYTES), str(folder / name), name)
         return None
 
     @property
-    def sha256(self) -> str:
-        return hashlib.sha256(self.source).hexdigest()
+    def compiled(self) -> bool:
+        return self.copy_name == C_COPY
 
     def summary(self) -> dict[str, str]:
-        return {"language": COPIES[self.copy_name], "sha256": self.sha256}
-
-    def prepare(self, precision: Precision) -> None:
-        """Raises `InputError` unless the law can fly at that precision."""
-        self.new_core(precision)
+        return {"file": self.copy_name, "sha256": hashlib.sha256(self.source).hexdigest()}
 
     def new_core(self, precision: Precision) -> Core:
-        """The flight code with this law in it."""
-        raise self.refusal("a results folder never runs code by itself. Name the law with --law FILE, or law=.")
+        """The flight code with this law in it. Raises `InputError` unless the law can fly at that precision."""
+        raise self._not_named()
+
+    def step_address(self, precision: Precision) -> int:
+        """Of a compiled law's sk_user_step."""
+        raise self._not_named()
 
     def refusal(self, message: str, line: int | None = None) -> InputError:
         return InputError(Problem(message, file=self.place, line=line))
+
+    def _not_named(self) -> InputError:
+        return self.refusal("a results folder never runs code by itself. Name the law with --law FILE, or law=.")

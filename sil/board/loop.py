@@ -12,14 +12,14 @@ import numpy as np
 
 from c_core.binding import Precision
 from fsw import TableError
-from fsw.cores import CompiledCore, Core
 from fsw.table import TableSource
 from ground.export.bundle import laws_to_build
 from ground.export.sources import c_files, flight_sources, source_hash
 from ground.export.toolchain import NATURAL_PROCESSOR, PROCESSORS
+from ground.own_law import LawSource
 from ground.problems import InputError
 from ground.synthesis import Design
-from sil.board.bundle import laws_of
+from sil.board.bundle import check_embeddable
 from sil.board.core import BoardCore
 from sil.board.emulator import INSTRUCTIONS_PER_CYCLE, Emulator, build_firmware, check_tools, emulator
 from sil.board.link import BoardError, Line, Link
@@ -31,6 +31,7 @@ from sil.gains import design_to_fly
 from sil.scenarios.loading import ScenarioSource, load
 from sil.scenarios.scenario import Scenario
 from sil.simulation.batch import Simulation
+from sil.simulation.orders import laws_of
 from sil.simulation.pilots import CorePilot
 from sil.single import result_of
 
@@ -48,6 +49,7 @@ def pil(
     seed: int = 0,
     table: TableSource | None = None,
     precision: Precision | None = None,
+    law: LawSource | None = None,
     report: bool = True,
 ) -> PilResult:
     """As `sil.run`, with the flight code on an emulated `target` or on the board at the serial device `port`.
@@ -60,24 +62,24 @@ def pil(
     scenario = load(scenario)
     if out is not None:
         check_free(Path(out), "run")
-    design = design_to_fly(scenario, table, precision)
+    design = design_to_fly(scenario, table, precision, law)
+    check_embeddable(design)
+    simulation = Simulation(scenario, design.table, seed, dispersed=False, law=design.law)
     with (
         emulated_board(scenario, design, target) if port is None else serial_line(os.fspath(port), baud, timeout)
     ) as line:
-        result = fly_board(scenario, design, seed, Link(line, timeout))
+        result = fly_board(simulation, design, Link(line, timeout))
     if out is not None:
         result.save(out, report)
     return result
 
 
 @contextmanager
-def emulated_board(
-    scenario: Scenario, design: Design, target: str | None, user_law: bytes | None = None
-) -> Iterator[Line]:
+def emulated_board(scenario: Scenario, design: Design, target: str | None) -> Iterator[Line]:
     """Built from the same files as the scenario's bundle."""
     precision = design.table.precision
     target = target or NATURAL_PROCESSOR[precision]
-    sources = c_files(precision, laws_to_build(laws_of(scenario, design.table)), user_law)
+    sources = c_files(precision, laws_to_build(laws_of(scenario, design.table)), design.law)
     with (
         tempfile.TemporaryDirectory(prefix="slewkit-") as folder,
         emulator(build_firmware(sources, target, Path(folder)), target) as line,
@@ -85,13 +87,9 @@ def emulated_board(
         yield line
 
 
-def fly_board(
-    scenario: Scenario, design: Design, seed: int, link: Link, host: Core | None = None, user_law: bytes | None = None
-) -> PilResult:
-    """`host` is the flight code to compare with, and `user_law` the source of its law, where that is the user's."""
-    simulation = Simulation(scenario, design.table, seed, dispersed=False)
+def fly_board(simulation: Simulation, design: Design, link: Link) -> PilResult:
     board = BoardCore(link, design.table.precision)
-    both = Lockstep(board, host or CompiledCore(design.table.precision))
+    both = Lockstep(board, design.new_core())
     try:
         pilot = _BoardPilot(both, design.table)
     except TableError as error:
@@ -110,7 +108,7 @@ def fly_board(
         name=link.line.name,
         steps=both.steps,
         first_difference=both.first_difference,
-        same_sources=board.source_hash == source_hash(flight_sources(user_law)),
+        same_sources=board.source_hash == source_hash(flight_sources(design.law)),
         source_hash=board.source_hash,
         retries=link.retries,
         failure=None if failure is None else str(failure),
@@ -119,7 +117,7 @@ def fly_board(
         mean_step=float(costs.mean()) or None,
         **memory,
     )
-    run = result_of(scenario, design, seed, None, flown)
+    run = result_of(simulation.scenario, design, simulation.seed, None, flown)
     if failure is not None:
         verdicts = [replace(each, verdict="inconclusive") for each in run.requirements]
         run = replace(run, status="interrupted", requirements=verdicts)

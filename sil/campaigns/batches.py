@@ -44,9 +44,9 @@ class Planner:
         timely = _BATCH_SECONDS * max(1, workers / _MOST_BATCHES_A_SECOND) / self._run_seconds
         # Batches shrink towards the end, so that the workers finish together.
         tapered = max(self.left / (2 * workers), timely / 8)
-        size = min(timely, tapered, self.total / workers, self._most_runs)
+        size = min(timely, tapered, self.total / workers)
         gap = self._gaps.popleft()
-        size = LANES * math.ceil(size / LANES)
+        size = min(LANES * math.ceil(size / LANES), self._most_runs)
         if size < len(gap):
             self._gaps.appendleft(gap[size:])
         self.left -= len(gap[:size])

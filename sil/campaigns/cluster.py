@@ -13,12 +13,15 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from ground.files.writing import write_atomically
+from ground.own_law import named_law
+from ground.own_law.law import SCRIPT_COPY
 from ground.problems import InputError, InputWarning, Problem
 from ground.version import VERSION
 from sil.campaigns.batches import Batch
 from sil.campaigns.flying import Flier
-from sil.campaigns.inputs import files_of, job_in
+from sil.campaigns.inputs import job_in
 from sil.campaigns.workers import Workers
+from sil.folder import input_files
 
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 1.0
@@ -47,7 +50,7 @@ class _Cluster:
     def __init__(self, client: Any, scheduler: str) -> None:
         self._client, self._scheduler = client, scheduler
         self._executor = client.get_executor(pure=False)
-        self._files = lru_cache(maxsize=1)(lambda job: tuple(files_of(job).items()))
+        self._files = lru_cache(maxsize=1)(lambda job: tuple(input_files(job.scenario, job.design).items()))
         self._threads: dict[str, int] | None = None
         self._counted = 0.0
         self.count()
@@ -63,6 +66,8 @@ class _Cluster:
         return sum(self._threads.values())
 
     def submit(self, flier: Flier, runs: range) -> Future[Batch]:
+        if (law := flier.job.design.law) and law.copy_name == SCRIPT_COPY:
+            raise law.refusal("workers cannot be sent a class or function. Put the law in a file, and give its path.")
         files = self._files(flier.job)
         with self._explained():
             return self._executor.submit(_fly, VERSION, files, flier.job.seed, flier.width, runs)
@@ -127,4 +132,6 @@ def _unpacked(files: _Files, seed: int, width: int | None) -> tuple[Flier, Tempo
     folder = TemporaryDirectory(prefix="slewkit-")
     for name, contents in files:
         write_atomically(Path(folder.name, name), contents)
-    return Flier(job_in(Path(folder.name), seed), width), folder
+    job = job_in(Path(folder.name), dict(files), seed)
+    # The client sends only a law that its command or script has named.
+    return Flier(job.with_law(named_law(job.design.law.place)) if job.design.law else job, width), folder

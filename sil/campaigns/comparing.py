@@ -12,16 +12,20 @@ import numpy as np
 
 from c_core.binding import Precision
 from ground.files.writing import write_atomically
+from ground.own_law import LawSource, named_law
 from ground.problems import InputError
 from sil.campaigns import claims
 from sil.campaigns.comparison import Comparison
+from sil.campaigns.flying import Flier, Job
 from sil.campaigns.rows import RUNS_FILE, StoredRows, write_rows
-from sil.campaigns.running import check_counts, complete, flier_for, workers_for
+from sil.campaigns.running import check_counts, complete, workers_for
 from sil.campaigns.store import FolderStore, MemoryStore
 from sil.campaigns.variants import Scenarios, Sweep, labelled, variants
 from sil.folder import arrow_table, write_summary
+from sil.gains import design_to_fly
 from sil.report import REPORT_FILE, write_report
 from sil.requirements import junit_xml
+from sil.simulation.orders import laws_of
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -40,16 +44,19 @@ def compare(
     jobs: int | None = None,
     scheduler: str | None = None,
     precision: Precision | None = None,
+    law: LawSource | None = None,
     report: bool = True,
     progress: bool | None = None,
 ) -> Comparison:
     """Flies several designs on the same draws and noise, and pairs each with the first.
 
     The designs are the `scenarios` (one, or a list), each with every combination of the values that `sweep` lists by
-    dotted path. `labels` names them, in that order. The other arguments are those of `campaign`.
+    dotted path. `labels` names them, in that order. `law` flies in those designs that have the law `user`.
+    The other arguments are those of `campaign`.
     """
     check_counts(runs, seed)
-    crew = workers_for(jobs, scheduler)
+    own = None if law is None else named_law(law)
+    crew = workers_for(jobs, scheduler, own)
     name, designs = variants(scenarios, sweep or {}, labels)
     folder = None if out is None else Path(out)
     if folder:
@@ -57,9 +64,12 @@ def compare(
     fliers = {}
     for label, scenario in designs.items():
         try:
-            fliers[label] = flier_for(scenario, seed, None, precision)
+            job = Job(scenario, design_to_fly(scenario, None, precision), int(seed))
+            fliers[label] = Flier(job.with_law(own) if own and "user" in laws_of(scenario, job.design.table) else job)
         except InputError as error:
             raise labelled(error, label) from None
+    if own and not any(each.job.design.law for each in fliers.values()):
+        raise own.refusal('would not fly: no design has a mode with law = { type = "user" }. Give one that.')
     # Every design and every folder is checked before the first run.
     stores: dict[str, MemoryStore | FolderStore] = {
         label: FolderStore(fliers[label], folder / place, runs) if folder else MemoryStore(fliers[label])

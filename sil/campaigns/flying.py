@@ -1,14 +1,17 @@
 """From run numbers to rows: the work of one thread, or of one worker on another machine."""
 
+import math
 import threading
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ground.model.paths import quantity_at
+from ground.own_law import OwnLaw
+from ground.problems import InputError, Problem
 from ground.synthesis import Design
-from sil.campaigns.batches import Batch
+from sil.campaigns.batches import LANES, Batch
 from sil.requirements import envelope_of, evidence_of, evidence_units
 from sil.scenarios.dispersions import columns_of
 from sil.scenarios.scenario import Scenario
@@ -29,13 +32,16 @@ class Job:
     design: Design
     seed: int
 
+    def with_law(self, law: OwnLaw) -> "Job":
+        return replace(self, design=replace(self.design, law=law))
+
 
 class Flier:
     """Flies any of a job's runs. Threads may share one."""
 
     def __init__(self, job: Job, width: int | None = None) -> None:
         self.job, self.width = job, width
-        self._simulation = Simulation(job.scenario, job.design.table, job.seed, dispersed=True)
+        self._simulation = Simulation(job.scenario, job.design.table, job.seed, dispersed=True, law=job.design.law)
         draw_units = {
             name: _draw_unit(job.scenario, path)
             for path, values in self._simulation.draw(np.zeros(1, int)).items()
@@ -46,17 +52,22 @@ class Flier:
     @property
     def most_runs(self) -> int:
         """In a batch, so that its memory stays small."""
+        if self._simulation.interpreted:
+            return 1
         own_environment = any(path.startswith(("orbit.", "environment.")) for path in self.job.scenario.dispersions)
         ledger = 8 * int(self._simulation.setup["criteria"]["ledger_size"])
-        return _BATCH_BYTES // (_RUN_BYTES + ledger + own_environment * _OWN_ENVIRONMENT_BYTES) or 1
+        return LANES * math.ceil(
+            _BATCH_BYTES / (_RUN_BYTES + ledger + own_environment * _OWN_ENVIRONMENT_BYTES) / LANES
+        )
 
     def fly(self, runs: range, cancel: threading.Event | None = None) -> Batch:
         """Once `cancel` is set the rows are cut short, and must be thrown away."""
         started, scenario = time.perf_counter(), self.job.scenario
         numbers = np.arange(runs.start, runs.stop)
         flown = self._simulation.fly(numbers, width=self.width, cancel=cancel)
-        if flown.error is not None:
-            raise flown.error
+        if isinstance(flown.error, InputError):
+            raise InputError([Problem(f"In run {runs.start}:"), *flown.error.problems]) from flown.error.__cause__
+        flown.whole()
         metrics = metrics_of(scenario, flown.runs)
         columns = {"run": numbers, "status": np.where(flown.diverged, "diverged", "ok")}
         for path, values in flown.draws.items():

@@ -5,6 +5,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+from ground.own_law import LawSource, named_law
 from ground.problems import InputWarning
 from ground.version import VERSION
 from sil.campaigns import comparing, store
@@ -45,11 +46,17 @@ def open_comparison(folder: str | os.PathLike[str]) -> Comparison:
 
 
 def replay(
-    folder: str | os.PathLike[str], run: int, *, out: str | os.PathLike[str] | None = None, report: bool = True
+    folder: str | os.PathLike[str],
+    run: int,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    law: LawSource | None = None,
+    report: bool = True,
 ) -> RunResult:
     """Flies one finished run of the campaign in that folder again, with full telemetry, and with `out` saves it.
 
     Its draws and metrics are the same bits as the campaign's row; a warning says so if they are not.
+    A campaign that flew your own `law` needs it again, since the folder's copy is never run unless it is named.
     """
     folder = Path(folder)
     manifest = _campaign_manifest(folder)
@@ -59,14 +66,19 @@ def replay(
     if out is not None:
         check_free(Path(out), "run")
     job = store.read_job(folder, manifest)
+    cause = f"Slewkit {manifest['slewkit']} flew the campaign, and this is {VERSION}."
+    if law is not None:
+        own = named_law(law)
+        if job.design.law and own.source != job.design.law.source:
+            cause = f"{own.place} is not the law that the campaign flew, {job.design.law.place}."
+        job = job.with_law(own)
     result = fly_once(job.scenario, job.design, job.seed, run)
     again = {"status": result.status} | result.draws | result.metrics
     # As text, so that NaN equals NaN.
     if differing := [name for name in again if name in row and repr(row[name]) != repr(again[name])]:
         name = differing[0]
         warnings.warn(
-            f"Run {run} is not as it was: {name} is {again[name]!r}, not {row[name]!r}. "
-            f"Slewkit {manifest['slewkit']} flew the campaign, and this is {VERSION}.",
+            f"Run {run} is not as it was: {name} is {again[name]!r}, not {row[name]!r}. {cause}",
             InputWarning,
             stacklevel=2,
         )

@@ -1,5 +1,6 @@
 """The outcome of a campaign."""
 
+import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ground.model.base import suggestion
+from ground.own_law.law import SCRIPT_COPY
 from ground.synthesis import Design
 from sil.folder import summary_head
 from sil.report import ResultView
@@ -56,6 +58,15 @@ class CampaignResult(ResultView):
         """For each metric, over the runs that did not diverge: `mean`, `min`, `median`, `p95`, `max` and `max_run`."""
         kept = np.flatnonzero(self["status"] == "ok")
         return {name: _statistics(self[name][kept], kept) for name in self.metrics if len(kept)}
+
+    def replay_command(self, run: int) -> str:
+        """The command line that flies that run again."""
+        folder = str(self.folder or "DIR")
+        folder = f"./{folder}" if folder.startswith("-") else folder
+        words = ["slewkit", "replay", folder, str(run), "--out", f"run-{run}"]
+        if law := self.design.law:
+            words += ["--law", "FILE" if law.copy_name == SCRIPT_COPY else f"{folder}/{law.copy_name}"]
+        return shlex.join(words)
 
     def summary(self) -> dict[str, Any]:
         return {

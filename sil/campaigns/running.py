@@ -10,6 +10,7 @@ from pathlib import Path
 from c_core.binding import Precision
 from fsw.table import TableSource
 from ground.files.writing import write_atomically
+from ground.own_law import LawSource, OwnLaw
 from ground.problems import InputError, Problem
 from ground.version import VERSION
 from sil.campaigns.batches import Batch, Planner
@@ -43,6 +44,7 @@ def campaign(
     scheduler: str | None = None,
     table: TableSource | None = None,
     precision: Precision | None = None,
+    law: LawSource | None = None,
     report: bool = True,
     progress: bool | None = None,
     width: int | None = None,
@@ -52,31 +54,28 @@ def campaign(
     With `out`, finished runs go to that folder as they come: the same call resumes, and more `runs` extend it.
     The runs fly on `jobs` threads (by default one for each usable core), or on the Dask `scheduler` at that address,
     in vector lanes of that `width` (by default the widest). None of the three changes a bit of the results.
-    The gains are designed unless `table` is given. `progress` shows on standard error, by default on a terminal only.
+    The gains are designed unless `table` is given, and `law` is as for `run`.
+    `progress` shows on standard error, by default on a terminal only.
     """
     check_counts(runs, seed)
     if width not in (None, *WIDTHS):
         raise InputError(f"This processor has no lanes of width {width}. Choose from {', '.join(map(str, WIDTHS))}.")
-    crew = workers_for(jobs, scheduler)
-    flier = flier_for(scenario, seed, table, precision, width)
+    scenario = load(scenario)
+    design = design_to_fly(scenario, table, precision, law)
+    crew = workers_for(jobs, scheduler, design.law)
+    flier = Flier(Job(scenario, design, int(seed)), width)
     store = MemoryStore(flier) if out is None else FolderStore(flier, Path(out), runs)
     with crew as workers:
-        return complete(flier, store, runs, workers, flier.job.scenario.name, report, progress)
+        return complete(flier, store, runs, workers, scenario.name, report, progress)
 
 
-def flier_for(
-    source: ScenarioSource, seed: int, table: TableSource | None, precision: Precision | None, width: int | None = None
-) -> Flier:
-    scenario = load(source)
-    return Flier(Job(scenario, design_to_fly(scenario, table, precision), int(seed)), width)
-
-
-def workers_for(jobs: int | None, scheduler: str | None) -> AbstractContextManager[Workers]:
+def workers_for(jobs: int | None, scheduler: str | None, law: OwnLaw | None) -> AbstractContextManager[Workers]:
     """Nothing starts until the result is entered."""
     if jobs is not None:
         check_count("jobs", jobs, 1, _MOST_JOBS)
     if scheduler is None:
-        return threads(jobs)
+        # Threads that run Python only get in each other's way.
+        return threads(1 if law and not law.compiled else jobs)
     if jobs is not None:
         raise InputError("jobs counts this machine's threads, but with a scheduler its workers fly. Give only one.")
     if not scheduler.strip():

@@ -20,10 +20,10 @@ from sil.campaigns import claims
 from sil.campaigns.batches import Batch
 from sil.campaigns.claims import refusal
 from sil.campaigns.flying import Flier, Job
-from sil.campaigns.inputs import files_of, job_in
+from sil.campaigns.inputs import job_in
 from sil.campaigns.rows import RUNS_FILE, StoredRows, write_rows
 from sil.certificates import CERTIFICATES_FILE, certificates_json
-from sil.folder import TABLE_FILE, arrow_table
+from sil.folder import TABLE_FILE, arrow_table, input_files
 from sil.requirements import Envelope
 from sil.scenarios.saving import SCENARIO_FILE
 from sil.scenarios.scenario import Scenario, flattened
@@ -64,7 +64,7 @@ class FolderStore:
     def __init__(self, flier: Flier, folder: Path, runs: int) -> None:
         """Refuses a folder that cannot take these runs. It writes nothing."""
         self.folder, self._flier, self._runs = folder, flier, runs
-        self._files = files_of(flier.job)
+        self._files = input_files(flier.job.scenario, flier.job.design)
         self._check()
 
     @contextmanager
@@ -135,6 +135,8 @@ class FolderStore:
             return f"seed {manifest['seed']}, not {self._flier.job.seed}. Give that seed"
         if differs(TABLE_FILE):
             return f"another gain table or precision. Fly its table, {self.folder / TABLE_FILE}"
+        if (law := self._flier.job.design.law) and differs(law.copy_name):
+            return f"another law than {law.place}. Fly the one of which it has a copy"
         return None
 
     def _changed_keys(self) -> str:
@@ -177,7 +179,7 @@ def read_job(folder: Path, manifest: Mapping[str, Any]) -> Job:
                 "is missing or has changed since the runs were flown. Restore it, or repeat the campaign's command."
             )
             raise refusal(folder / name, message)
-    return job_in(folder, manifest["seed"])
+    return job_in(folder, manifest["sha256"], manifest["seed"])
 
 
 def read_rows(folder: Path, scenario: Scenario) -> Rows:

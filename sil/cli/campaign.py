@@ -1,6 +1,5 @@
 """The commands for many runs."""
 
-import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +10,7 @@ import typer
 
 from sil.cli.options import (
     AsJson,
+    LawFile,
     NoReport,
     OutFolder,
     PrecisionOption,
@@ -48,6 +48,7 @@ def campaign(
     seed: Seed = 0,
     settings: Settings = None,
     precision: PrecisionOption = None,
+    law: LawFile = None,
     as_json: AsJson = False,
     no_report: NoReport = False,
 ) -> None:
@@ -67,6 +68,7 @@ def campaign(
             scheduler=scheduler,
             table=table,
             precision=precision,
+            law=law,
             report=not no_report,
             progress=True,
         )
@@ -81,13 +83,14 @@ def replay(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A campaign's folder.")],
     run: Annotated[int, typer.Argument(metavar="RUN", help="The run's number, from 0.")],
     out: OutFolder = None,
+    law: LawFile = None,
     as_json: AsJson = False,
     no_report: NoReport = False,
 ) -> None:
     """Fly one run of a campaign again, with full telemetry."""
     from sil import campaigns
 
-    finish_run(campaigns.replay(folder, run, out=out, report=not no_report), out, as_json)
+    finish_run(campaigns.replay(folder, run, out=out, law=law, report=not no_report), out, as_json)
 
 
 def compare(
@@ -107,6 +110,7 @@ def compare(
     seed: Seed = 0,
     settings: Settings = None,
     precision: PrecisionOption = None,
+    law: LawFile = None,
     as_json: AsJson = False,
     no_report: NoReport = False,
 ) -> None:
@@ -124,6 +128,7 @@ def compare(
             jobs=jobs,
             scheduler=scheduler,
             precision=precision,
+            law=law,
             report=not no_report,
             progress=True,
         )
@@ -159,8 +164,7 @@ def _print_campaign(result: "CampaignResult", out: Path | None) -> None:
     print_verdicts(result.requirements)
     _print_diverged(result, "")
     if out and not result.passed:
-        again = shlex.join(["slewkit", "replay", str(out), str(_run_to_look_at(result)), "--out"])
-        print(f"To see the worst run: {again} DIR")
+        print(f"To see the worst run: {result.replay_command(_run_to_look_at(result))}")
     print_place(out)
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from sil.cli.options import AsJson, PrecisionOption, ScenarioName, Seed, Settings, load_scenario
+from sil.cli.options import AsJson, LawFile, PrecisionOption, ScenarioName, Seed, Settings, load_scenario
 from sil.cli.printing import print_json, print_table
 
 
@@ -21,6 +21,7 @@ def export(
     seed: Seed = 0,
     settings: Settings = None,
     precision: PrecisionOption = None,
+    law: LawFile = None,
     as_json: AsJson = False,
 ) -> None:
     """Write the flight bundle: C sources, gain table and self-test."""
@@ -29,7 +30,7 @@ def export(
     from sil.board import bundle
 
     manifest = bundle.export(
-        load_scenario(scenario, settings), out, table=table, precision=precision, all_laws=all_laws, seed=seed
+        load_scenario(scenario, settings), out, table=table, precision=precision, law=law, all_laws=all_laws, seed=seed
     ).manifest
     if as_json:
         print_json(manifest)

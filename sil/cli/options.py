@@ -23,6 +23,10 @@ PrecisionOption = Annotated[
 TableFile = Annotated[
     Path | None, typer.Option("--table", metavar="FILE", help="Fly this gain table in place of a new design.")
 ]
+LawFile = Annotated[
+    Path | None,
+    typer.Option("--law", metavar="FILE", help='Your own code, .c or .py, for the modes of the law "user".'),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print only the summary, as JSON.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Leave out report.html.")]
 

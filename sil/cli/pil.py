@@ -7,6 +7,7 @@ import typer
 
 from sil.cli.options import (
     AsJson,
+    LawFile,
     NoReport,
     OutFolder,
     PrecisionOption,
@@ -37,6 +38,7 @@ def pil(
     seed: Seed = 0,
     settings: Settings = None,
     precision: PrecisionOption = None,
+    law: LawFile = None,
     as_json: AsJson = False,
     no_report: NoReport = False,
 ) -> None:
@@ -53,6 +55,7 @@ def pil(
         seed=seed,
         table=table,
         precision=precision,
+        law=law,
         report=not no_report,
     )
     board = result.board

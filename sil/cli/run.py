@@ -7,6 +7,7 @@ import typer
 
 from sil.cli.options import (
     AsJson,
+    LawFile,
     NoReport,
     OutFolder,
     PrecisionOption,
@@ -33,6 +34,7 @@ def run(
     seed: Seed = 0,
     settings: Settings = None,
     precision: PrecisionOption = None,
+    law: LawFile = None,
     as_json: AsJson = False,
     no_report: NoReport = False,
 ) -> None:
@@ -46,6 +48,7 @@ def run(
         flight=flight,
         table=table,
         precision=precision,
+        law=law,
         report=not no_report,
     )
     finish_run(result, out, as_json)

@@ -15,16 +15,19 @@ def examples(
     as_json: AsJson = False,
 ) -> None:
     """List the shipped scenarios, or print one to start from."""
-    texts = {own: path.read_text(encoding="utf-8") for own, path in shipped.examples().items()}
+    files = shipped.examples() | shipped.own_law_files()
     if name is None:
+        texts = {own: path.read_text(encoding="utf-8") for own, path in shipped.examples().items()}
         summaries = {own: text.partition("\n")[0].lstrip("# ") for own, text in texts.items()}
         print_json(summaries) if as_json else print_table(("Example", "Shows"), summaries.items())
-    elif name.casefold() in texts:
-        print(texts[name.casefold()], end="")
+        if not as_json:
+            print(f"To start a law of your own, print {', '.join(shipped.own_law_files())}.")
+    elif name.casefold() in files:
+        print(files[name.casefold()].read_text(encoding="utf-8"), end="")
     else:
         from ground.model.base import suggestion
 
-        raise InputError(f'There is no example "{name}". {suggestion(name, texts)}')
+        raise InputError(f'There is no example "{name}". {suggestion(name, files)}')
 
 
 def schema() -> None:

@@ -1,8 +1,5 @@
 """The report on a campaign."""
 
-import os
-import shlex
-import subprocess
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
@@ -157,18 +154,11 @@ def worst_runs_table(result: "CampaignResult", each_count: int, title: str = "")
             over = each.limit is not None and bool(each.values[run] > each.limit)
             reasons[run].append(f"{each.title}: {each.unit.text(each.values[run])}{', over the limit' * over}")
     rows: list[list[Cell | str]] = [
-        [Cell(str(run), "strong"), Cell("\n".join(why), "lines"), Cell(_replay_command(result, run), "code")]
+        [Cell(str(run), "strong"), Cell("\n".join(why), "lines"), Cell(result.replay_command(run), "code")]
         for run, why in reasons.items()
     ]
     caption = "" if result.folder else "This campaign was not saved. Repeat it with the same seed and --out DIR first."
     return Table(("Run", "Why it is here", "Command that replays it"), rows, (0,), title, caption)
-
-
-def _replay_command(result: "CampaignResult", run: int) -> str:
-    folder = str(result.folder or "DIR")
-    folder = f"./{folder}" if folder.startswith("-") else folder
-    words = ["slewkit", "replay", folder, str(run), "--out", f"run-{run}"]
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
 def _timeline(result: "CampaignResult", metrics: Sequence[Measure]) -> Iterator[Block]:

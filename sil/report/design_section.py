@@ -12,10 +12,11 @@ from ground.analysis.loop import SampledLoop
 from ground.certificate import Certificate
 from ground.synthesis import Design
 from ground.version import VERSION
+from sil.folder import input_files
 from sil.report.blocks import Block, Cell, Chart, Listing, Section, Table, Text
 from sil.report.display import capital, number, quantity, typeset
 from sil.report.figures import DASHES, GREY, Figure, Panel, axis, colour, figure, line, points
-from sil.scenarios.saving import SCENARIO_FILE, scenario_files
+from sil.scenarios.saving import SCENARIO_FILE
 from sil.scenarios.scenario import Scenario
 
 _GUIDE = {"color": GREY, "width": 1, "dash": "dot"}
@@ -131,7 +132,7 @@ def provenance_section(scenario: Scenario, design: Design, summary: Mapping[str,
 def provenance_blocks(
     scenario: Scenario, design: Design, summary: Mapping[str, Any], title: str = ""
 ) -> Iterator[Block]:
-    files = scenario_files(scenario)
+    files = input_files(scenario, design)
     tools = f"Slewkit {VERSION}, Python {platform.python_version()}, NumPy {np.__version__}"
     rows: list[tuple[str, Cell | str]] = [
         ("Flown by", f"Slewkit {summary['slewkit']}, flight code in {summary['precision']} precision"),
@@ -143,11 +144,14 @@ def provenance_blocks(
         ("Hash of the design's inputs", Cell(summary["design_hash"], "code")),
     ]
     rows += [
-        (f"SHA-256 of {name}", Cell(hashlib.sha256(contents).hexdigest(), "code"))
-        for name, contents in {"gains.bin": bytes(design), **files}.items()
+        (f"SHA-256 of {name}", Cell(hashlib.sha256(contents).hexdigest(), "code")) for name, contents in files.items()
     ]
     yield Table((), rows, title=title)
-    text = files[SCENARIO_FILE].decode()
-    yield Listing(
-        f"{SCENARIO_FILE}, with its defaults filled in", text[:_LONGEST_LISTING] + "…" * (len(text) > _LONGEST_LISTING)
-    )
+    yield _listing(f"{SCENARIO_FILE}, with its defaults filled in", files[SCENARIO_FILE])
+    if design.law:
+        yield _listing(f"{design.law.copy_name}, the code of the law user", design.law.source)
+
+
+def _listing(title: str, contents: bytes) -> Listing:
+    text = contents.decode()
+    return Listing(title, text[:_LONGEST_LISTING] + "…" * (len(text) > _LONGEST_LISTING))

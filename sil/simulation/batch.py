@@ -9,16 +9,18 @@ import numpy as np
 
 from c_core.binding import ffi, lib, pointer, record_type
 from fsw import GainTable
+from fsw.cores import user_modes
 from ground import rotations
 from ground.model.paths import Values
 from ground.model.units import ORBIT_PERIOD
+from ground.own_law import OwnLaw
 from ground.problems import InputError
 from sil.requirements import new_ledger, prepare_evidence, set_criteria
 from sil.scenarios.dispersions import sampler_for
 from sil.scenarios.scenario import Scenario
 from sil.simulation.grid import Grid, SharedNodes
-from sil.simulation.orders import orders_by_step, uploaded_tables
-from sil.simulation.pilots import CompiledPilot, Pilot
+from sil.simulation.orders import laws_of, orders_by_step, uploaded_tables
+from sil.simulation.pilots import CompiledPilot, CorePilot, Pilot
 from sil.simulation.sensors import fill_sensors
 from sil.simulation.settings import loop_setup, targets_of
 from sil.simulation.telemetry import Recorder
@@ -28,6 +30,7 @@ from sil.streams import Streams
 WIDTHS = tuple(width for width in (1, 2, 4, 8) if width <= lib.sk_widest_lanes())
 # A stretch is short enough for its nodes and rows to stay small, and for Ctrl-C to be felt.
 _STRETCH_STEPS = 32768
+_PYTHON_STRETCH_STEPS = 512
 _STRETCH_NODES = 1024
 
 
@@ -48,12 +51,25 @@ class Flown:
     def diverged(self) -> np.ndarray:
         return self.runs["flying"] == 0
 
+    def whole(self) -> "Flown":
+        """Raises what stopped the pilot, if anything did."""
+        if self.error is not None:
+            raise self.error
+        return self
+
 
 class Simulation:
-    """A scenario with its table and seed, ready to fly any runs. Threads may share one."""
+    """A scenario with its table and seed, ready to fly any runs. Threads may share one.
 
-    def __init__(self, scenario: Scenario, table: GainTable, seed: int, *, dispersed: bool) -> None:
-        self.scenario, self.table, self.seed = scenario, table, seed
+    `law` is the user's own. If it is in Python, the runs are flown one at a time.
+    """
+
+    def __init__(
+        self, scenario: Scenario, table: GainTable, seed: int, *, dispersed: bool, law: OwnLaw | None = None
+    ) -> None:
+        self.scenario, self.table, self.seed, self._law = scenario, table, seed, law
+        self.interpreted = law is not None and not law.compiled
+        _check_law(scenario, table, law)
         token = ORBIT_PERIOD.set(scenario.orbit_period)
         self._samplers = {
             path: sampler_for(scenario.simulated, path, how) for path, how in scenario.dispersions.items() if dispersed
@@ -94,7 +110,7 @@ class Simulation:
         draws = self.draw(runs)
         values = Values(self.scenario.simulated, draws)
         lanes = _into_lanes(self._starts(runs, values), width)
-        pilot = pilot or CompiledPilot(self.table, len(lanes) * width, width)
+        pilot = pilot or self._pilot(len(lanes) * width, width)
         grid = Grid(self.scenario.simulated, values, self.setup, self._targets, self._shared_nodes)
         recorder = Recorder(self.scenario, self.setup, self.table) if log else None
         ports = np.zeros(len(lanes) * width, record_type("sk_port"))
@@ -121,6 +137,12 @@ class Simulation:
                 recorder.end(uploaded_tables({first: orders}))
         return Flown(draws, _out_of_lanes(lanes)[: len(runs)], ledger, recorder, pilot.error)
 
+    def _pilot(self, lanes: int, width: int) -> Pilot:
+        law, precision = self._law, self.table.precision
+        if law and not law.compiled:
+            return CorePilot(law.new_core(precision), self.table)
+        return CompiledPilot(self.table, lanes, width, law.step_address(precision) if law else 0)
+
     def _starts(self, runs: np.ndarray, values: Values) -> np.ndarray:
         truth, starts = self.scenario.simulated, np.zeros(len(runs), record_type("sk_runs"))
         fill_vehicle(starts["vehicle"], truth, values)
@@ -133,9 +155,22 @@ class Simulation:
         return starts
 
     def _stretches(self) -> Iterator[tuple[int, int]]:
-        end, longest = self.scenario.last_step + 1, min(_STRETCH_STEPS, _STRETCH_NODES * int(self.setup["grid_steps"]))
+        most = _PYTHON_STRETCH_STEPS if self.interpreted else _STRETCH_STEPS
+        end, longest = self.scenario.last_step + 1, min(most, _STRETCH_NODES * int(self.setup["grid_steps"]))
         for first, stop in pairwise(sorted({0, end, *(step for step in self._orders if step < end)})):
             yield from pairwise([*range(first, stop, longest), stop])
+
+
+def _check_law(scenario: Scenario, table: GainTable, law: OwnLaw | None) -> None:
+    needed = "user" in laws_of(scenario, table)
+    if law and not needed:
+        raise law.refusal(f'would not fly: no mode of {scenario.name} has law = {{ type = "user" }}. Give one that.')
+    if law:
+        law.new_core(table.precision)
+    elif needed:
+        key = next((f"modes.{mode}.law" for mode in user_modes(table)), "commands")
+        message = "flies your own law, and a scenario never runs code by itself. Name it with --law FILE, or law=."
+        raise InputError(scenario.problem(key, message))
 
 
 def _into_lanes(records: np.ndarray, width: int) -> np.ndarray:

@@ -26,6 +26,11 @@ def orders_by_step(scenario: Scenario) -> dict[int, list[Order]]:
     return dict(orders)
 
 
+def laws_of(scenario: Scenario, table: GainTable) -> set[str]:
+    """Of the table, and of those that the scenario uploads."""
+    return {each.law(mode) for each in (table, *uploaded_tables(orders_by_step(scenario))) for mode in each.modes}
+
+
 def uploaded_tables(orders: dict[int, list[Order]]) -> list[GainTable]:
     """Those that load; the flight code itself refuses the others, which is worth simulating."""
     tables = []

@@ -28,11 +28,15 @@ class Pilot(Protocol):
 
 
 class CompiledPilot:
-    """The flight C, at the table's precision, for that many lanes of that width. No Python runs between ticks."""
+    """The flight C, at the table's precision, for that many lanes of that width. No Python runs between ticks.
 
-    def __init__(self, table: GainTable, lanes: int, width: int) -> None:
+    `own_step` is the address of the user's own sk_user_step. It holds for the thread that makes the pilot.
+    """
+
+    def __init__(self, table: GainTable, lanes: int, width: int, own_step: int = 0) -> None:
         self._active, self._precision = table, table.precision
         self._lib = module(table.precision).lib
+        self._lib.sk_use_own_law(module(table.precision).ffi.cast("void *", own_step))
         self.step = ffi.cast("sk_pilot_step", self._lib.sk_pilot(width))
         self.table = pointer(table.record)
         self.states = np.zeros(lanes, record_type("sk_pilot_state", table.precision))

@@ -70,7 +70,7 @@ def _numbers(name: str, value: Any) -> np.ndarray:
     except ValueError:
         numbers = np.asarray(None)
     lengths = range(1, lib.SK_MAX_WHEELS + 1) if per_wheel else (3,)
-    if numbers.dtype.kind in "fiu" and numbers.ndim == 1 and len(numbers) in lengths:
+    if numbers.dtype.kind in "fiu" and numbers.ndim == 1 and len(numbers) in lengths and np.isfinite(numbers).all():
         return numbers
-    wanted = "one number for each wheel" if per_wheel else "three numbers"
+    wanted = "one finite number for each wheel" if per_wheel else "three finite numbers"
     raise BadDemand(f"the law returned {' '.join(repr(value).split())[:80]} as its {name}. Return {wanted}.")

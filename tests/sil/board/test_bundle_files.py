@@ -14,7 +14,6 @@ import ground
 from c_core.binding import constants
 from fsw import GainTable
 from ground import InputError, InputWarning
-from ground.export import bundle_files
 from ground.export.headers import flight_declarations
 from sil.board.bundle import export
 
@@ -124,14 +123,6 @@ def test_a_law_that_never_acts_is_reported(hold, tmp_path):
 def test_a_scenario_without_modes_exports(hold, tmp_path):
     export(hold.changed({"modes": None}), tmp_path)
     assert "Self-test passed" in output_of("make", "-s", "CFLAGS=-std=c99 -pedantic -Werror", "test", cwd=tmp_path)
-
-
-def test_the_users_law_replaces_the_placeholder_and_changes_the_source_hash(hold):
-    design, source = ground.design(hold), b"/* mine */\n"
-    with pytest.warns(InputWarning):
-        usual, own = (bundle_files("x", design, {None: []}, more_laws=["user"], user_law=law) for law in (None, source))
-    assert own["flight/laws/user.c"] == source
-    assert json.loads(own["manifest.json"])["source_hash"] != json.loads(usual["manifest.json"])["source_hash"]
 
 
 def test_an_earlier_bundle_is_replaced_whole_and_its_build_folder_kept(hold, tmp_path):

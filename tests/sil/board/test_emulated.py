@@ -15,6 +15,7 @@ from sil.board.emulator import build_firmware, emulator
 from sil.board.link import Link
 from sil.board.loop import fly_board, pil
 from sil.cli import app
+from sil.simulation.batch import Simulation
 
 PATIENCE = 120
 BASIC_LAWS = {
@@ -24,8 +25,9 @@ BASIC_LAWS = {
 
 
 def fly(firmware, target, scenario, precision):
+    design = ground.design(scenario, precision)
     with emulator(firmware, target) as line:
-        return fly_board(scenario, ground.design(scenario, precision), 0, Link(line, PATIENCE))
+        return fly_board(Simulation(scenario, design.table, 0, dispersed=False), design, Link(line, PATIENCE))
 
 
 def scenarios(hold):

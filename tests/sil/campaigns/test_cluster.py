@@ -13,6 +13,7 @@ from distributed import Client, LocalCluster
 import ground
 import sil
 from sil.campaigns import cluster, store
+from sil.scenarios.shipped import own_law_files
 
 ROOT = Path(sil.__file__).parents[1]
 ELEMENTS = Path(__file__).parents[2] / "samples" / "campaign-format-1" / "inputs"
@@ -67,10 +68,19 @@ def test_workers_give_the_rows_of_threads_without_the_input_files(client, worker
     scenario = quick({"orbit": {"elements": str(elements)}})
     expected = sil.campaign(scenario, 50)
     flown.clear()
-    files_of = cluster.files_of
-    monkeypatch.setattr(cluster, "files_of", lambda job: [files_of(job), elements.unlink()][0])
+    input_files = cluster.input_files
+    monkeypatch.setattr(cluster, "input_files", lambda *job: [input_files(*job), elements.unlink()][0])
     assert_same_results(sil.campaign(scenario, 50, scheduler=client.scheduler.address), expected)
     assert not flown
+
+
+@pytest.mark.parametrize("name", ["own-law.c", "own-law.py"])
+def test_workers_fly_the_law_that_the_client_names(client, workers, name):
+    scenario = quick({"modes.hold.law": {"type": "user", "parameters": [0.6, 6, 0, 0]}})
+    law, address = own_law_files()[name], client.scheduler.address
+    assert_same_results(sil.campaign(scenario, 2, law=law, scheduler=address), sil.campaign(scenario, 2, law=law))
+    with pytest.raises(ground.InputError, match="Put the law in a file"):
+        sil.campaign(scenario, 2, law=lambda given, parameters: [0, 0, 0], scheduler=address)
 
 
 def test_and_also_when_one_is_killed(client, workers, scenario, tmp_path, monkeypatch, small_batches):
