@@ -111,8 +111,8 @@ static real fit_with_relief(const sk_wheel_settings *wheels, const sk_vec3 *map,
     return helps ? factor : plain;
 }
 
-static SK_SELDOM sk_vec3 drive_limited_wheels(const sk_wheel_settings *wheels, const sk_maps *maps, sk_fast_wheels fast,
-                                              sk_vec3 torque, const real *direct, real *shares)
+static sk_vec3 fit_wheels(const sk_wheel_settings *wheels, const sk_maps *maps, sk_fast_wheels fast, sk_vec3 torque,
+                          const real *direct, real *shares)
 {
     const uint32_t without = maps->built_without[SK_GROUP_WHEELS] | blocked_wheels(wheels, fast, shares);
     if (without == 0 && (maps->spanning & SK_USE_WHEELS) != 0) {
@@ -123,14 +123,22 @@ static SK_SELDOM sk_vec3 drive_limited_wheels(const sk_wheel_settings *wheels, c
     return sk_scale(-1, sum_along(wheels->axis, shares, wheels->count));
 }
 
+/* A share that is not finite spoils the result too, so that the step need not check each one. */
+static SK_SELDOM sk_vec3 drive_limited_wheels(const sk_wheel_settings *wheels, const sk_maps *maps, sk_fast_wheels fast,
+                                              const sk_vec3 *torque, const real *direct, real *shares)
+{
+    const sk_vec3 given = fit_wheels(wheels, maps, fast, *torque, direct, shares);
+    return sk_add_scaled(given, 0, sum_along(wheels->axis, shares, wheels->count));
+}
+
 /* Each drive function returns what it gives the body. */
 static inline sk_vec3 drive_wheels(const sk_wheel_settings *wheels, const sk_maps *maps, sk_fast_wheels fast,
-                                   sk_vec3 torque, const real *direct, real *shares)
+                                   const sk_vec3 *torque, const real *direct, real *shares)
 {
-    const bool within_limits = share_among_wheels(wheels, maps->wheel, torque, direct, shares);
+    const bool within_limits = share_among_wheels(wheels, maps->wheel, *torque, direct, shares);
     if (SK_USUALLY(within_limits && (fast.forwards | fast.backwards | maps->built_without[SK_GROUP_WHEELS]) == 0 &&
                    (maps->spanning & SK_USE_WHEELS) != 0)) {
-        return torque;
+        return *torque;
     }
     return drive_limited_wheels(wheels, maps, fast, torque, direct, shares);
 }
@@ -228,11 +236,12 @@ void sk_allocate(const sk_table *table, const sk_mode *mode, const sk_maps *maps
     const sk_demand *demand = &status->demand;
     if (mode->torque_by == SK_USE_WHEELS && mode->unload_by == 0) {
         allocation->applied_torque =
-            drive_wheels(&table->wheels, maps, fast, demand->torque, demand->wheel_torque, commands->wheel_torque);
+            drive_wheels(&table->wheels, maps, fast, &demand->torque, demand->wheel_torque, commands->wheel_torque);
     } else if (mode->torque_by == SK_USE_WHEELS) {
         const sk_vec3 outside = unload(table, mode, maps, allocation, status, commands);
-        const sk_vec3 given = drive_wheels(&table->wheels, maps, fast, sk_sub(demand->torque, outside),
-                                           demand->wheel_torque, commands->wheel_torque);
+        const sk_vec3 rest = sk_sub(demand->torque, outside);
+        const sk_vec3 given =
+            drive_wheels(&table->wheels, maps, fast, &rest, demand->wheel_torque, commands->wheel_torque);
         allocation->applied_torque = sk_add(given, outside);
     } else if (mode->torque_by == SK_USE_IDEAL_TORQUE) {
         commands->torque = within_box(demand->torque, table->ideal.max_torque);

@@ -65,7 +65,8 @@ static inline void take_attitude(sk_estimator *estimator, sk_quat measured, sk_e
 {
     /* A sensor may flip its sign at any sample; the estimate's never jumps. */
     const bool flipped = (estimator->held & SK_KNOWN_ATTITUDE) != 0 && sk_quat_dot(measured, estimate->attitude) < 0;
-    estimate->attitude = sk_renormalised(SK_RARELY(flipped) ? sk_quat_scale(-1, measured) : measured);
+    const sk_quat unit = sk_renormalised(measured);
+    estimate->attitude = SK_RARELY(flipped) ? sk_quat_scale(-1, unit) : unit;
     estimator->held |= SK_KNOWN_ATTITUDE;
 }
 

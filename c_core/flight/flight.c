@@ -47,14 +47,17 @@ static SK_SELDOM void clear_law(sk_state *state)
     state->mode.law_running = false;
 }
 
+/* Each law gets its own copy of the input, so that one which is inlined can keep it in registers. */
 static inline void step_law(const sk_table *table, sk_state *state, const sk_law_input *input)
 {
     const sk_law_gains *gains = &table->gains[state->status.mode];
     switch (table->modes[state->status.mode].law) {
 #define STEP_LAW(number, name)                                                                                         \
-    case number:                                                                                                       \
-        sk_##name##_step(&gains->name, &state->law.name, input, &state->status.demand);                                \
-        break;
+    case number: {                                                                                                     \
+        const sk_law_input own = *input;                                                                               \
+        sk_##name##_step(&gains->name, &state->law.name, &own, &state->status.demand);                                 \
+        break;                                                                                                         \
+    }
         SK_LAWS(STEP_LAW)
     default:
         break;
@@ -93,19 +96,8 @@ static inline bool control(const sk_table *table, const sk_mode *mode, sk_state 
 
 static inline void command_nothing(const sk_status *status, sk_commands *commands)
 {
+    sk_clear(commands, sizeof *commands);
     commands->isolated = sk_unusable(status, SK_GROUP_THRUSTERS);
-    commands->spare = 0;
-    for (int32_t i = 0; i < SK_MAX_WHEELS; i++) {
-        commands->wheel_torque[i] = 0;
-    }
-    for (int32_t i = 0; i < SK_MAX_THRUSTERS; i++) {
-        commands->on_time[i] = 0;
-    }
-    for (int32_t i = 0; i < SK_MAX_RODS; i++) {
-        commands->rod_dipole[i] = 0;
-    }
-    commands->torque = SK_ZERO;
-    commands->impulse = SK_ZERO;
 }
 
 /* Checks both ends of the allocation: clipping can hide a bad demand, and a huge one can overflow on the way. */
@@ -114,10 +106,8 @@ static inline bool all_finite(const sk_table *table, const sk_state *state, cons
     const sk_demand *demand = &state->status.demand;
     const sk_vec3 sums =
         sk_add(sk_add(demand->torque, demand->dipole), sk_add(demand->impulse, state->allocation.owed_impulse));
-    real sum = sums.x + sums.y + sums.z;
-    for (int32_t wheel = 0; wheel < table->wheels.count; wheel++) {
-        sum += commands->wheel_torque[wheel];
-    }
+    const sk_vec3 applied = state->allocation.applied_torque;
+    real sum = (sums.x + sums.y + sums.z) + (applied.x + applied.y + applied.z);
     for (int32_t rod = 0; rod < table->rods.count; rod++) {
         sum += commands->rod_dipole[rod];
     }

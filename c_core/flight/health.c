@@ -22,9 +22,8 @@ static inline sample_digest digest_sample(const sk_table *table, const sk_sensor
     sample_digest digest = {0, 0};
     switch (sensor) {
     case SK_SENSOR_ATTITUDE:
-        digest = digest_of(sk_vector_part(sensors->attitude));
-        digest.norm_squared += sensors->attitude.w * sensors->attitude.w;
-        return digest;
+        return (sample_digest){sk_quat_dot(sensors->attitude, sensors->attitude),
+                               digest_of(sk_vector_part(sensors->attitude)).signature};
     case SK_SENSOR_GYRO:
         return digest_of(sensors->rate);
     case SK_SENSOR_MAGNETOMETER:

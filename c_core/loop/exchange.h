@@ -216,14 +216,13 @@ static __attribute__((noinline)) void read_events(run_group *group, int run, dou
 LANE_INLINE void call_pilots(run_group *group, int64_t slot, double time)
 {
     const sk_stretch *stretch = group->stretch;
-    char *state = group->states;
-    sk_port *port = group->ports;
-    for (uint32_t waiting = group->flying; waiting != 0; waiting >>= 1, state += stretch->state_size, port++) {
-        if ((waiting & 1) != 0) {
-            stretch->pilot(stretch->table, state, &port->sensors, &port->commands[slot]);
-            if (((const sk_status *)state)->event_count != port->events_seen) {
-                read_events(group, (int)(port - group->ports), time);
-            }
+    sk_port *ports = group->ports;
+    stretch->pilot(stretch->table, group->states, &ports->sensors, &ports->commands[slot], sizeof *ports,
+                   group->flying);
+    for (int run = 0; run < group->count; run++) {
+        if (__builtin_expect(status_of(group, run)->event_count != ports[run].events_seen, 0) &&
+            (group->flying >> run & 1) != 0) {
+            read_events(group, run, time);
         }
     }
 }

@@ -55,8 +55,10 @@ typedef struct {
     uint32_t events_seen;
 } sk_port;
 
-/* A pilot's state starts with an sk_status. */
-typedef void (*sk_pilot_step)(const void *table, void *state, const sk_sensors *sensors, sk_commands *commands);
+/* Steps each run that has a bit in `runs`, given the first run's state and packets. A state starts with an sk_status.
+ */
+typedef void (*sk_pilot_step)(const void *table, void *states, const sk_sensors *sensors, sk_commands *commands,
+                              size_t port_size, uint32_t runs);
 
 typedef struct {
     double time;

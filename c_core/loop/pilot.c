@@ -38,12 +38,23 @@ static void step(const sk_table *table, sk_pilot_state *pilot, const void *senso
 }
 #endif
 
+static void step_each(const sk_table *table, sk_pilot_state *pilot, const char *sensors, char *commands,
+                      size_t port_size, uint32_t runs)
+{
+    for (; runs != 0; runs >>= 1, pilot++, sensors += port_size, commands += port_size) {
+        if (SK_USUALLY((runs & 1) != 0)) {
+            step(table, pilot, sensors, commands);
+        }
+    }
+}
+
 /* The same scalar step, inlined whole for each instruction set: the newer ones need fewer moves between registers. */
 #define PILOT(name, ...)                                                                                               \
-    static __attribute__((flatten, __VA_ARGS__)) void name(const void *table, void *pilot, const void *sensors,        \
-                                                           void *commands)                                             \
+    static __attribute__((flatten, __VA_ARGS__)) void name(const void *restrict table, void *restrict pilots,          \
+                                                           const void *restrict sensors, void *restrict commands,      \
+                                                           size_t port_size, uint32_t runs)                            \
     {                                                                                                                  \
-        step(table, pilot, sensors, commands);                                                                         \
+        step_each(table, pilots, sensors, commands, port_size, runs);                                                  \
     }
 
 PILOT(portable_pilot, hot)

@@ -1,5 +1,6 @@
 """The `slewkit` command. Each subcommand imports what it needs only when it runs."""
 
+import gc
 import os
 import sys
 import warnings
@@ -40,12 +41,16 @@ def _options(version: Annotated[bool, typer.Option("--version", help="Print the 
 def main() -> None:
     # The matrices are small, and idle BLAS threads would spin on the cores that campaigns need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and little garbage; collecting as often as usual would take a sixth of a short run.
+    gc.set_threshold(50_000)
     warnings.showwarning = _show_warning
     try:
         app(prog_name="slewkit")
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(BAD_INPUT)
+    finally:
+        gc.freeze()
 
 
 _shown: set[str] = set()
