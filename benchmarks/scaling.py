@@ -38,8 +38,8 @@ def _fly(case: Case) -> Cost:
     changes = {"duration": case.duration, "requirements.0.after": case.duration / 2}
     scenario = sil.load("wheel-hold", changes)
     with TemporaryDirectory() as folder:
-        # Start-up is the same for every case, and would flatter the ratios.
-        sil.campaign(scenario, 1, out=Path(folder, "warm-up"), report=False, progress=False)
+        # Start-up is the same for every case, and would flatter the ratios. One run would not import SciPy.
+        sil.campaign(scenario, 8, out=Path(folder, "warm-up"), report=False, progress=False)
         wall, cpu = time.perf_counter(), time.process_time()
         sil.campaign(scenario, case.runs, out=Path(folder, "out"), jobs=case.jobs, report=case.report, progress=False)
         wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
@@ -64,7 +64,7 @@ def main() -> int:
             f"{cost.wall:7.2f} s {cost.cpu:7.2f} s {cost.megabytes:5.0f} MB",
             flush=True,
         )
-    figures = [
+    figures: list[tuple[str, float, float, float]] = [
         ("100,000 runs and their report: peak MB", costs[reported].megabytes, 0, 500),
         ("ten times the runs: CPU time", costs[many].cpu / costs[few].cpu, 7, 13),
         ("ten times the runs: memory", costs[many].megabytes / costs[few].megabytes, 0, 1.25),

@@ -28,15 +28,16 @@ def board_table(board: "BoardReport") -> Table:
         ("Same bits as the host", bits),
         ("Same sources as the host", Cell("yes", "pass") if board.same_sources else Cell("no", "fail")),
         ("Hash of the sources", Cell(board.source_hash, "code")),
-        ("Steps, retries on the link", f"{board.steps:,}, {board.retries:,}"),
+        ("Steps flown", f"{board.steps:,}"),
+        ("Packets sent again", f"{board.retries:,}"),
     ]
     for title, value, unit in (
         ("Worst step", board.worst_step, board.step_unit),
         ("Mean step", board.mean_step, board.step_unit),
         ("Flash", board.flash, "bytes"),
-        ("RAM, without the next two", board.ram, "bytes"),
+        ("RAM beside the table buffers", board.ram, "bytes"),
         ("Table buffers", board.table_buffers, "bytes"),
-        ("Stack", board.stack, "bytes"),
+        ("Worst stack", board.stack, "bytes"),
     ):
         if value is not None:
             rows.append((title, f"{number(value)} {unit}"))

@@ -1,5 +1,6 @@
 """Plots of many runs."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
@@ -36,7 +37,7 @@ _MOST_STEPS = 300
 def band_title(result: "CampaignResult", name: str) -> str:
     names = {each.column: each.name for each in result.requirements}
     subject = result.envelopes[name].label
-    return f"{names[name]}: {subject}" if name in names else capital(subject)
+    return f"Requirement “{names[name]}”: {subject}" if name in names else capital(subject)
 
 
 def envelope_panel(result: "CampaignResult", name: str) -> Panel:
@@ -118,7 +119,7 @@ def histogram_panel(measure: Measure) -> Panel:
     x = np.column_stack([edges[:-1], edges[:-1], edges[1:], edges[1:]]).ravel()
     bars = line(x, np.outer(counts, [0, 1, 1, 0]).ravel(), "", colour(0), width=0.7)
     bars |= {"fill": "tozeroy", "fillcolor": faded(colour(0), 0.45), "hoverinfo": "x+y"}
-    panel = Panel(_value_axis(measure, log), axis("Runs", rangemode="tozero"), [bars])
+    panel = Panel(_value_axis(measure, values, log), axis("Runs", rangemode="tozero"), [bars])
     if counts.max() < 6:
         panel.y["dtick"] = 1
     if measure.name == "faults_detected" and len(counts) < 6:
@@ -135,7 +136,7 @@ def cumulative_panel(measures: Mapping[str, Measure | None]) -> Panel:
     first = max(having, key=lambda each: each.known.max(initial=0))
     pooled = np.concatenate([each.known for each in having])
     log = (spans_decades(pooled, 100) or _far_from(first.limit, pooled)) and pooled.min() > 0
-    panel = Panel(_value_axis(first, log), axis("Runs at or below [%]", range=[0, 103]))
+    panel = Panel(_value_axis(first, first.unit.of(pooled), log), axis("Runs at or below [%]", range=[0, 103]))
     for index, (design, measure) in enumerate(measures.items()):
         if measure and len(ordered := np.sort(measure.known)):
             ranks = np.unique(np.linspace(0, len(ordered) - 1, _MOST_STEPS).round().astype(int))
@@ -204,8 +205,14 @@ def _upright_limit(limit: float, height: float) -> Trace:
     return line(np.full(2, limit), np.array([0, height]), "limit", RED, **LIMIT_STYLE) | padded
 
 
-def _value_axis(measure: Measure, log: bool) -> dict:
-    return axis(measure.unit.titled(measure.title), log=bool(log))
+def _value_axis(measure: Measure, values: np.ndarray, log: bool) -> dict:
+    title = measure.unit.titled(measure.title)
+    if not log:
+        return axis(title)
+    # Left to itself, Plotly labels every digit of a short logarithmic axis, one over the other.
+    shown = np.append(values, measure.unit.of([measure.limit] if measure.limit else []))
+    decades = np.ptp(np.log10(shown))
+    return axis(title, log=True, dtick="D2" if decades < 2 else math.ceil(decades / 5))
 
 
 def _design_style(index: int) -> dict:

@@ -10,7 +10,7 @@ from sil.report.blocks import Block, Cell, Chart, Page, Section, Table, Text
 from sil.report.campaign_charts import band_title, entry_panel, envelope_panel, histogram_panel, scatter_panel
 from sil.report.design_section import design_section, provenance_section
 from sil.report.display import ABSENT, Unit, number
-from sil.report.drivers import FALSE_ALARMS, MOST_RUNS, Sensitivity
+from sil.report.drivers import FALSE_ALARMS, MOST_RUNS, Driver, Sensitivity
 from sil.report.figures import Figure, figure
 from sil.report.measures import HEADLINE_METRICS, Measure, headline_names, measures_of
 from sil.report.timeline import schedule
@@ -39,10 +39,12 @@ def page(result: "CampaignResult") -> Page:
     whole, metrics = _head(result), measures_of(result, result.metrics)
     judged = measures_of(result, tuple(each.column for each in result.requirements))
     varying = [each for each in metrics if each.varies]
+    # A requirement on a metric has that metric's histogram already, with the limit.
+    limited = {each.signal for each in result.requirements}
     histograms = [
         Chart(each.title, figure([histogram_panel(each)], 110, legend=False), width="third")
         for each in (*judged, *varying)
-        if len(each.known)
+        if len(each.known) and each.name not in limited
     ]
     whole.sections.extend(
         [
@@ -125,7 +127,7 @@ def _drivers(result: "CampaignResult", judged: list[Measure], metrics: list[Meas
     rows: list[list[Cell | str]] = []
     shown = min(max(map(len, found.values())), len(_PLACES))
     for each, drivers in found.items():
-        cells = [Cell(one.draw, note=f"{100 * one.share:.0f} %, {one.trend}") for one in drivers[:shown]]
+        cells = [_driver_cell(one) for one in drivers[:shown]]
         rows.append([Cell(each.title, "strong"), *cells, *[""] * (shown - len(cells))])
     caption = (
         f"The share of each outcome's variance, by rank, that one draw explains alone, over "
@@ -139,6 +141,12 @@ def _drivers(result: "CampaignResult", judged: list[Measure], metrics: list[Meas
     for each in sorted((each for each in found if each.name), key=lambda each: each.name not in first)[:_MOST_SCATTERS]:
         draw = measures_of(result, (found[each][0].draw,))[0]
         yield Chart(each.title, figure([scatter_panel(draw, each)], 150, legend=False), width="third")
+
+
+def _driver_cell(driver: Driver) -> Cell:
+    # Units have numbers, but no order.
+    trend = "depends on which" if driver.draw.endswith(".unit") else driver.trend
+    return Cell(driver.draw, note=f"{100 * driver.share:.0f} %, {trend}")
 
 
 def worst_runs_table(result: "CampaignResult", each_count: int, title: str = "") -> Table:

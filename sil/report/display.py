@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sil.requirements.wording import display_unit
+from sil.requirements.wording import STATISTICS, display_unit
 from sil.simulation.metrics import ENTRY
 
 ABSENT = "–"
@@ -20,7 +20,6 @@ _LADDERS: dict[str, tuple[tuple[str, float, float], ...]] = {
     "T": (("µT", 1e6, 1), ("nT", 1e9, 0)),
     "m": (("km", 1e-3, 10), ("m", 1, 0)),
 }
-_WORDS = {"rms": "RMS", "rss": "RSS", "max": "peak"}
 
 
 @dataclass(frozen=True)
@@ -88,7 +87,7 @@ def title_of(name: str) -> str:
     if name.startswith(ENTRY):
         return f"Entry into {name.removeprefix(ENTRY)}"
     stem, _, last = name.rpartition("_")
-    words = f"{stem}, {_WORDS.get(last, last)}" if last in (*_WORDS, "final", "total") and stem else name
+    words = f"{stem}, {STATISTICS[last]}" if last in STATISTICS and stem else name
     return words[:1].upper() + words[1:].replace("_", " ")
 
 

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 # These metrics are the run's length when the thing never happened.
 _WAITS = (ENTRY, "first_fault_time", "settling_time")
+# These are zero for devices that the spacecraft lacks or never used.
+_OF_DEVICES = ("dipole", "impulse", "firing_time", "wheel_speed")
 
 
 def overview(result: "RunResult") -> Page:
@@ -73,6 +75,8 @@ def _metric_tables(result: "RunResult", duration: float) -> Iterator[Table]:
     units = metric_units(result.scenario)
     rows: list[tuple[str, Cell | str]] = []
     for name, value in result.metrics.items():
+        if not value and name.startswith(_OF_DEVICES):
+            continue
         never = name.startswith(_WAITS) and value >= duration
         rows.append((title_of(name), "never" if never else quantity(name, value, units.get(name, ""))))
     yield from _side_by_side(rows)

@@ -87,8 +87,7 @@ def unit_of(verdict: Verdict) -> Unit:
 
 def _note(verdict: Verdict, campaign: bool) -> str:
     explained = verdict.verdict != "pass" and (campaign or verdict.achieved is None)
-    description = verdict.description if "_" in verdict.description.split()[0] else capital(verdict.description)
-    return f"{description}. {verdict.reason * explained}".strip()
+    return f"{capital(verdict.description)}. {verdict.reason * explained}".strip()
 
 
 def limits_on(scenario: Scenario, signal: str) -> list[Requirement]:

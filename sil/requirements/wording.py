@@ -3,8 +3,11 @@
 import math
 
 from sil.requirements.requirement import Requirement
+from sil.simulation.metrics import ENTRY
 
 SHARE_OF_TIME = "of the time"
+# By the last word of a metric's name.
+STATISTICS = {"rms": "RMS", "rss": "RSS", "max": "peak", "final": "final", "total": "total"}
 
 
 def display_unit(signal: str, unit: str) -> tuple[float, str]:
@@ -27,7 +30,7 @@ def counted(count: int, noun: str) -> str:
 
 def subject_of(requirement: Requirement) -> str:
     """Such as "RPE over 10 s of pointing error about x"."""
-    subject = requirement.signal if requirement.on_metric else requirement.signal.replace("_", " ")
+    subject = _signal_in_words(requirement.signal)
     if requirement.axis is not None:
         subject += f" {'along' if requirement.signal == 'dipole' else 'about'} {_direction(requirement.axis)}"
     if requirement.boresight is not None:
@@ -61,6 +64,13 @@ def description_of(requirement: Requirement, *, campaign: bool) -> str:
 
 def percent(share: float) -> str:
     return f"{100 * share:.10g} %"
+
+
+def _signal_in_words(signal: str) -> str:
+    if signal.startswith(ENTRY):
+        return f"time of entry into mode {signal.removeprefix(ENTRY)}"
+    stem, _, last = signal.rpartition("_")
+    return (f"{STATISTICS[last]} {stem}" if last in STATISTICS else signal).replace("_", " ")
 
 
 def _direction(direction: str | tuple[float, ...]) -> str:

@@ -1,11 +1,14 @@
 """The reports as Chromium shows them, offline and without WebGL."""
 
+from itertools import pairwise
+
 import pytest
 
 _CHARTS = """() => [...document.querySelectorAll(".chart")].map((chart) => ({
     title: chart.getAttribute("aria-label"),
     marks: chart.querySelectorAll(".scatterlayer path[d]").length,
     axes: [...chart.querySelectorAll("text[class$=title]")].map((text) => text.textContent),
+    ticks: [...chart.querySelectorAll(".xtick text")].map((text) => text.getBoundingClientRect().toJSON()),
     overflow: chart.querySelector("svg").getBoundingClientRect().width - chart.getBoundingClientRect().width,
 }))"""
 
@@ -15,6 +18,8 @@ def assert_plots_render(page, least):
     assert len(charts) >= least
     for chart in charts:
         assert chart["marks"] > 0 and chart["overflow"] <= 1, chart
+        ticks = sorted(chart.pop("ticks"), key=lambda box: box["left"])
+        assert all(one["right"] <= other["left"] + 1 for one, other in pairwise(ticks)), chart
         assert chart["axes"] and all(title == "Runs" or title.endswith("]") for title in chart["axes"]), chart
 
 
