@@ -18,10 +18,6 @@ from sil.cli import app
 from sil.simulation.batch import Simulation
 
 PATIENCE = 120
-BASIC_LAWS = {
-    "open-loop": {"type": "open-loop", "wheel_torque": [0.01, -0.02, 0.03, 0.005]},
-    "rate-shaping": {"type": "rate-shaping", "max_rate": "1 deg/s", "max_torque": "0.1 Nm"},
-}
 
 
 def fly(firmware, target, scenario, precision):
@@ -30,23 +26,29 @@ def fly(firmware, target, scenario, precision):
         return fly_board(Simulation(scenario, design.table, 0, dispersed=False), design, Link(line, PATIENCE))
 
 
-def scenarios(hold):
-    """Each example, and one for each law that may have no example."""
-    yield from (sil.load(name) for name in sil.examples())
-    yield from (hold.changed({"modes.hold.law": law}) for law in BASIC_LAWS.values())
-
-
 @pytest.mark.parametrize(("target", "precision"), BOARDS)
-def test_every_law_gives_the_hosts_bits(firmware, hold, target, precision):
+def test_every_law_gives_the_hosts_bits(firmware, target, precision):
     flown = set()
-    for scenario in scenarios(hold):
-        scenario = shortened(scenario, 200)
+    for name in sil.examples():
+        scenario = shortened(sil.load(name), 200)
         board = fly(firmware(target, precision), target, scenario, precision)
         assert (board.board.first_difference, board.status) == (None, "ok"), scenario.name
         assert_same_telemetry(board, sil.run(scenario, table=board.design))
         acted = np.any([board[name] != 0 for name in board.columns if name.startswith("commanded_")], axis=0)
         flown |= {board.design.table.law(mode) for mode in board["mode"][acted]}
     assert flown >= set(LAWS) - {"user"}
+
+
+@pytest.mark.parametrize(("target", "precision"), BOARDS)
+@pytest.mark.parametrize("controller", ["constant", "dynamic"])
+def test_the_hybrid_laws_impulses_give_the_hosts_bits(firmware, controller, target, precision):
+    """The examples' first impulse comes later than the test of every law flies."""
+    law = {"type": "hybrid-passive", "controller": controller, "impulse_times": [0.01, 0.2, 0.4, 0.6, 0.8]}
+    changes = {"modes.hold.law": law, "flight.period": "2 s", "initial.rate": "[0.1, 0.1, 0.1] deg/s"}
+    scenario = shortened(sil.load("hybrid-passive-paper", changes), 60)
+    board = fly(firmware(target, precision), target, scenario, precision)
+    assert board.board.first_difference is None
+    assert board.metrics["impulse_total"] > 0 and board.metrics["dipole_max"] > 0
 
 
 @pytest.mark.parametrize(("target", "precision"), BOARDS)
@@ -139,7 +141,12 @@ def test_a_board_of_another_precision_or_without_the_law_is_refused(tampered, ho
     with pytest.raises(InputError, match="is in single precision, not double"):
         fly(tampered, "cortex-m4", hold, "double")
     with pytest.raises(InputError, match=r"refused the table.*perhaps a law"):
-        fly(tampered, "cortex-m4", hold.changed({"modes.hold.law": BASIC_LAWS["open-loop"]}), "single")
+        fly(
+            tampered,
+            "cortex-m4",
+            hold.changed({"modes.hold.law": {"type": "open-loop", "wheel_torque": [0.01] * 4}}),
+            "single",
+        )
 
 
 def test_the_command_flies_double_precision_on_the_m4_in_software(tmp_path):
