@@ -8,8 +8,9 @@ from sil.scenarios.json_schema import schema
 
 _HEAD = """# Scenario reference
 
-Every key of a scenario file. [Scenarios](scenarios.md) explains units, `[truth]` and `[dispersions]`. A bare number is in
-the unit shown, but an angle or a rate must name its unit. `make docs` writes this page from the models, and `slewkit schema` prints the same for editors.
+Every key of a scenario file. [Scenarios](scenarios.md) explains units, `[truth]` and `[dispersions]`.
+A bare number is in the unit shown, but an angle or a rate must name its unit. `make docs` writes this page from the
+models, and `slewkit schema` prints the same for editors.
 """
 _WORDS = {
     "array": "list",

@@ -33,7 +33,7 @@ class Scenario(Mission):
     duration: Period | None = None
     """Rounded up to whole steps; one orbit if left out, or else 600 s."""
     step: Annotated[float, Quantity("s", least=1e-6, most=1e3)] | None = None
-    """Of the plant; if left out, the flight period, divided until it is at most 0.1 s and fits the sensors and the delay."""
+    """Of the plant; if left out, the flight period, split into parts of at most 0.1 s that fit sensors and delay."""
     log_period: Period | None = None
     """Between rows of telemetry; if left out, whole flight periods that give at most 10,000 rows."""
     settling_angle: Annotated[float, Quantity("rad", above=0, most=math.pi)] | None = None

@@ -14,18 +14,6 @@ from sil.cli import main
 SETTINGS = [f"--set={path}={value}" for path, value in QUICK.items()]
 
 
-@pytest.fixture
-def slewkit(monkeypatch, capsys, tmp_path):
-    def call(*arguments):
-        monkeypatch.setattr(sys, "argv", ["slewkit", *arguments])
-        with pytest.raises(SystemExit) as caught:
-            main()
-        return caught.value.code, *capsys.readouterr()
-
-    monkeypatch.chdir(tmp_path)
-    return call
-
-
 def test_the_exit_status_follows_the_verdict(slewkit):
     command = ("campaign", "wheel-hold", *SETTINGS, "--out", "out", "--no-report", "--runs")
     status, out, err = slewkit(*command, "21")
