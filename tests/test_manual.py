@@ -25,6 +25,8 @@ BLOCK = re.compile(r"(?ms)^```(\w*)\n(.*?)^```$")
 WALKS = [f"docs/{name}.md" for name in ("tutorial", "scenarios", "file-formats", "results")]
 # One needs a Slurm cluster, and the other is a piece of a test.
 NOT_WHOLE = ("SLURMCluster", "@given")
+# What a page's Python takes for granted.
+GIVEN = {"docs/own-law.md": {"mine.toml": "own-law.toml"}}
 NUMBER = re.compile(r"-?\d[\d.,]*(?:e[-+]?\d+)?")
 
 
@@ -42,13 +44,17 @@ def assert_printed(shown, printed):
     for line in shown.splitlines():
         words = tuple(NUMBER.sub("#", line).split())
         assert words in lines, printed
-        ours, theirs = ([float(each.replace(",", "")) for each in NUMBER.findall(text)] for text in (lines[words], line))
+        ours, theirs = (
+            [float(each.replace(",", "")) for each in NUMBER.findall(text)] for text in (lines[words], line)
+        )
         assert ours == pytest.approx(theirs, rel=0.05)
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if examples_in(page)])
 def test_the_examples_run(page, slewkit, capsys, monkeypatch):
     monkeypatch.setattr("plotly.graph_objects.Figure.show", lambda figure: figure.to_json())
+    for name, example in GIVEN.get(page, {}).items():
+        Path(name).write_text(slewkit("examples", example)[1], encoding="utf-8")
     names, printed, scenario = {}, "", None
     for language, text in examples_in(page):
         if language == "toml":

@@ -61,13 +61,9 @@ class Source:
             elif token == "[" and not in_value:
                 header_depth += 1
             elif token == "]" and header_depth:
-                table = typed("")
-                for array in sorted(repeats, key=len):
-                    table = (
-                        table.replace(f"{array}.", f"{array}.{repeats[array] - 1}.", 1)
-                        if table.startswith(f"{array}.")
-                        else table
-                    )
+                table, *parts = typed("").split(".")
+                for part in parts:
+                    table += f".{repeats[table] - 1}.{part}" if table in repeats else f".{part}"
                 if header_depth == 2:
                     repeats[table] += 1
                     table = f"{table}.{repeats[table] - 1}"

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar, get_args
 
@@ -57,10 +58,12 @@ def validate(kind: type[M], source: Source, checks: Callable[[M], Iterable[Findi
                 model = kind.model_validate(data)
             except ValidationError as error:
                 earlier = list(faulty)
-                for keys, found, meant in list(_faults(error, kind, data, source)):
+                for keys, found, meant in list(islice(_faults(error, kind, data, source), 2 * _MOST_PROBLEMS)):
                     if not any(_is_echo(".".join(keys), found.message, key) for key in earlier):
                         problems.append(found)
                     faulty += [_set_aside(data, keys), *meant]
+                if len(problems) > _MOST_PROBLEMS:
+                    break
                 data.setdefault("spacecraft", {"inertia": [1e6] * 3})
             else:
                 model._source = replace(source, data=data)
@@ -73,7 +76,7 @@ def validate(kind: type[M], source: Source, checks: Callable[[M], Iterable[Findi
     if any(_is_within(problem.key, "orbit") for problem in problems):
         problems = [problem for problem in problems if not problem.message.startswith('the unit "orbit" needs')]
     problems = sorted(dict.fromkeys(problems), key=lambda problem: problem.line or 0)
-    more = [Problem(f"and {len(problems) - _MOST_PROBLEMS} more problems.")] if len(problems) > _MOST_PROBLEMS else []
+    more = [Problem("There are more problems. Mend these first.")] if len(problems) > _MOST_PROBLEMS else []
     raise InputError(problems[:_MOST_PROBLEMS] + more)
 
 

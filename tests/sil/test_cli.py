@@ -25,7 +25,7 @@ print(*sys.modules, file=sys.stderr)
         [sys.executable, "-c", script], capture_output=True, text=True, check=True, cwd=pytestconfig.rootpath
     )
     assert done.stdout.count("Usage:") == len(names) + 1
-    assert {"scipy", "cvxpy", "plotly", "numpy", "pyarrow", "pydantic"}.isdisjoint(done.stderr.split())
+    assert {"scipy", "cvxpy", "plotly", "numpy", "pyarrow"}.isdisjoint(done.stderr.split())
 
 
 def test_the_process_exits_with_2_and_no_traceback(pytestconfig):

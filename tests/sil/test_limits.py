@@ -51,7 +51,7 @@ def test_the_limit_is_allowed_and_one_more_is_refused(name):
 CAPPED = """
 import json, resource, sys
 resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))
-resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
+resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
 from sil.cli import main
 for arguments in json.loads(sys.argv[1]):
     sys.argv = ["slewkit", *arguments]
@@ -76,6 +76,7 @@ def test_what_is_far_past_a_limit_is_refused_within_a_cap_on_memory_and_time(tmp
         body + "faults = [" + "{}," * 80_000 + "]": "faults",
         body + "".join(f"k{index}=1\n" for index in range(25_000)): "more problems",
         body + "[truth]\n" + "".join(f"k{index}=1\n" for index in range(25_000)): "more problems",
+        "".join(f"[[a{index}]]\n" for index in range(20_000)): "more problems",
         body + 'orbit.elements = "huge"': "larger than the limit",
     }
     cases = [

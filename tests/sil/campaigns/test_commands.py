@@ -5,11 +5,9 @@ import sys
 import time
 from pathlib import Path
 
-import pytest
 from dispersed import QUICK
 
 import sil
-from sil.cli import main
 
 SETTINGS = [f"--set={path}={value}" for path, value in QUICK.items()]
 
