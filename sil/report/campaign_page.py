@@ -92,7 +92,11 @@ def _head(result: "CampaignResult") -> Page:
 def _envelopes(result: "CampaignResult") -> Iterator[Chart]:
     for name, band in result.envelopes.items():
         caption = "" if band.runs.any() else "No run has a value here."
-        yield Chart(band_title(result, name), figure([envelope_panel(result, name)], 190), caption, "half", timed=True)
+        panel, first = envelope_panel(result, name), int((band.runs > 0).argmax())
+        # A requirement on the end of the run would be a sliver on the whole run's axis.
+        if late := first > 0.75 * len(band.runs):
+            panel.x["range"][0] = panel.x["range"][1] * band.edges[first] / band.edges[-1]
+        yield Chart(band_title(result, name), figure([panel], 190), caption, "half", timed=not late)
 
 
 def _statistics_table(result: "CampaignResult", metrics: Sequence[Measure]) -> Table | Text:
@@ -100,7 +104,7 @@ def _statistics_table(result: "CampaignResult", metrics: Sequence[Measure]) -> T
         return Text("Every run diverged, so there are no statistics.", "warning")
     rows = []
     for each in metrics:
-        if (known := each.known).any():
+        if (known := each.known).any() and (each.name != "first_fault_time" or result["faults_detected"].any()):
             figures = [known.mean(), *np.quantile(known, [0, 0.5, 0.95, 1])]
             worst = str(each.worst_runs(1)[0]) if each.varies else ABSENT
             rows.append([each.title, each.unit.label or ABSENT, *map(each.unit.number, figures), worst])

@@ -61,7 +61,7 @@ def _certificate_rows(facts: Mapping[str, Any]) -> Iterator[tuple[Cell | str, Ce
         yield "Delay margin", "unlimited" if delay is None else f"{number(delay)} s"
         yield "Crossover", f"{number(facts['crossover'])} rad/s"
     for each in facts["figures"]:
-        yield capital(each["name"]), _figure_text(each["name"], each["value"], each["unit"])
+        yield capital(each["name"].replace("_", " ")), _figure_text(each["name"], each["value"], each["unit"])
 
 
 def _figure_text(name: str, value: float | str | None, unit: str) -> str:

@@ -42,7 +42,10 @@
   function fit() {
     for (const chart of charts) {
       const width = chart.clientWidth;
-      if (chart.layout && width && chart.layout.width !== width) Plotly.relayout(chart, { width });
+      if (!chart.layout || !width || chart.layout.width === width) continue;
+      Plotly.relayout(chart, { width });
+      // A legend that wraps differently is placed by the margins of the old width, unless it is drawn again.
+      if (chart.layout.showlegend) Plotly.redraw(chart);
     }
   }
 

@@ -9,6 +9,8 @@ _CHARTS = """() => [...document.querySelectorAll(".chart")].map((chart) => ({
     marks: chart.querySelectorAll(".scatterlayer path[d]").length,
     axes: [...chart.querySelectorAll("text[class$=title]")].map((text) => text.textContent),
     ticks: [...chart.querySelectorAll(".xtick text")].map((text) => text.getBoundingClientRect().toJSON()),
+    legend: chart.querySelector(".legend")?.getBoundingClientRect().bottom ?? null,
+    top: chart.querySelector(".nsewdrag").getBoundingClientRect().top,
     overflow: chart.querySelector("svg").getBoundingClientRect().width - chart.getBoundingClientRect().width,
 }))"""
 
@@ -18,6 +20,7 @@ def assert_plots_render(page, least):
     assert len(charts) >= least
     for chart in charts:
         assert chart["marks"] > 0 and chart["overflow"] <= 1, chart
+        assert chart["legend"] is None or chart["legend"] <= chart["top"] + 1, chart
         ticks = sorted(chart.pop("ticks"), key=lambda box: box["left"])
         assert all(one["right"] <= other["left"] + 1 for one, other in pairwise(ticks)), chart
         assert chart["axes"] and all(title == "Runs" or title.endswith("]") for title in chart["axes"]), chart
@@ -66,3 +69,7 @@ def test_reports_of_many_runs_render(opened, request, markup, kind, labels):
     page = opened(request.getfixturevalue(kind))
     assert_plots_render(page, 15)
     assert_names_stay_text(page, markup, labels)
+    # The comparison has the legends that wrap on paper.
+    for event in ("beforeprint", "afterprint") if kind == "comparison" else ():
+        page.evaluate("(name) => dispatchEvent(new Event(name))", event)
+        assert_plots_render(page, 15)
