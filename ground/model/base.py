@@ -85,14 +85,9 @@ def nearest(name: object, names: Iterable[str]) -> str | None:
 
 def suggestion(name: object, names: Iterable[str]) -> str:
     choices = list(names)
-    close = nearest(name, choices)
-    return (
-        f'Did you mean "{close}"?'
-        if close
-        else f"Choose from {', '.join(choices)}."
-        if choices
-        else "There is none to choose from."
-    )
+    if close := nearest(name, choices):
+        return f'Did you mean "{close}"?'
+    return f"Choose from {', '.join(choices)}." if choices else "There is none to choose from."
 
 
 def _as_choice(value: Any, field: Any) -> Any:

@@ -148,6 +148,8 @@ def _explained(detail: Any, context: dict[str, Any], key: str) -> str:
         return f"must be a list of tables. Head each with [[{key}]], in double brackets."
     if kind == "dict_type" and key == "modes":
         return "must be a table for each mode. Head each with [modes.NAME], in single brackets."
+    if kind == "string_too_short":
+        return "is empty. Give it some text."
     if kind in _BOUNDS:
         return f"is out of range. It must be {_BOUNDS[kind].format(**context)}."
     if kind == "too_long":

@@ -1,6 +1,7 @@
 """The `slewkit` command. Each subcommand imports what it needs only when it runs."""
 
 import gc
+import io
 import os
 import sys
 import warnings
@@ -44,6 +45,9 @@ def main() -> None:
     # Imports make many objects and little garbage; collecting as often as usual would take a sixth of a short run.
     gc.set_threshold(50_000)
     warnings.showwarning = _show_warning
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # JSON and TOML are UTF-8 in any locale, and a symbol that a terminal lacks must not lose a result.
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     try:
         app(prog_name="slewkit")
     except InputError as error:

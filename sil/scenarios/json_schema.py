@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from fsw.names import LAWS
@@ -13,7 +14,8 @@ from sil.scenarios.scenario import Scenario
 def schema() -> dict[str, Any]:
     """The JSON Schema of a scenario file. It gives keys and types; `sil.load` also checks units and ranges."""
     laws = [law_class(name) for name in LAWS]
-    _, whole = models_json_schema([(model, "validation") for model in (Scenario, *laws)])
+    models: list[type[BaseModel]] = [Scenario, *laws]
+    _, whole = models_json_schema([(model, "validation") for model in models])
     tables = _without_null(whole["$defs"])
     del tables["Law"]
     tables["Mode"]["properties"]["law"] = {"oneOf": [{"$ref": f"#/$defs/{law.__name__}"} for law in laws]}

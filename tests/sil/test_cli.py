@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -26,6 +27,12 @@ print(*sys.modules, file=sys.stderr)
     )
     assert done.stdout.count("Usage:") == len(names) + 1
     assert {"scipy", "cvxpy", "plotly", "numpy", "pyarrow"}.isdisjoint(done.stderr.split())
+
+
+def test_json_is_utf_8_in_an_ascii_locale(pytestconfig):
+    plain = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    printed = subprocess.check_output([sys.executable, "-m", "sil", "schema"], env=plain, cwd=pytestconfig.rootpath)
+    assert "H = Iω" in json.loads(printed)["$defs"]["Spacecraft"]["properties"]["inertia"]["description"]
 
 
 def test_the_process_exits_with_2_and_no_traceback(pytestconfig):
