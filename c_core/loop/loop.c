@@ -98,8 +98,9 @@ static __attribute__((noinline)) void advance_any(run_group *group)
     EXTRA(sun_head_count)                                                                                              \
     EXTRA(fault_count)                                                                                                 \
     EXTRA(field)                                                                                                       \
-    EXTRA(magnetic_torque) EXTRA(test_torque) EXTRA(drag) EXTRA(solar_pressure) EXTRA(sunlight) EXTRA(ideal_torque)    \
-        EXTRA(ideal_impulse) EXTRA(tracker_exclusion) EXTRA(sensors[SK_SENSOR_MAGNETOMETER].period_steps)              \
+    EXTRA(magnetic_torque)                                                                                             \
+    EXTRA(test_torque) EXTRA(drag) EXTRA(solar_pressure) EXTRA(sunlight) EXTRA(ideal_torque) EXTRA(ideal_impulse)      \
+        EXTRA(tracker_exclusion) EXTRA(sensors[SK_SENSOR_MAGNETOMETER].period_steps)                                   \
             EXTRA(sensors[SK_SENSOR_SUN].period_steps) EXTRA(sensors[SK_SENSOR_GNSS].period_steps)
 
 /* The same steps, compiled again in the knowledge that the extras are absent. That frees their registers. */

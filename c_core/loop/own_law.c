@@ -1,7 +1,7 @@
 /* Stands in for flight/laws/user.c. */
 #include "own_law.h"
 
-#include "../flight/laws/registry.h"
+#include "../flight/laws/own_law.h"
 
 static _Thread_local __typeof__(sk_user_step) *own_step;
 
