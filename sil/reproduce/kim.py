@@ -22,7 +22,8 @@ PUBLISHED = Tuning()
 TRUE_INERTIA = [[30, 10, 5], [10, 20, 3], [5, 3, 15]]
 NOMINAL = {"correction": "off", "filter": "none"}
 PAPERS_FORM = {"correction": "delayed", "filter": "two-state"}
-IDEAL, UNCORRECTED, TWO_STATE, THREE_STATE = "Case 1", "Case 2", "Case 3", "Case 3, three-state filter"
+IDEAL, UNCORRECTED = "Case 1: exact model", "Case 2: uncorrected"
+TWO_STATE, THREE_STATE = "Case 3: corrected", "Case 3, three-state filter"
 
 ROUNDED = "The weights are read as w0 = 1 and r0 = 0.5, which gives the printed norm. (64) fits a step near 1.47 s."
 MEANS = (
