@@ -117,4 +117,4 @@ class Plant:
         """The mean share of a wanted torque that the field lets through, along its principal axes, least first."""
         direction = self.field / np.linalg.norm(self.field, axis=-1, keepdims=True)
         torques = skew(direction)
-        return np.linalg.eigvalsh(self.grid.mean(torques @ torques.mT))
+        return np.asarray(np.linalg.eigvalsh(self.grid.mean(torques @ torques.mT)), float)

@@ -51,7 +51,7 @@ class MagneticPd(Law):
         remedy = "Lower scale, shorten the flight period, or leave the gains out to have them derived."
         return certify_magnetic(course, law, figures, remedy)
 
-    def _scaled(self, attitude_gain: float, rate_gain: float) -> dict[str, float]:
+    def _scaled(self, attitude_gain: float, rate_gain: float) -> dict[str, Any]:
         return {"stiffness": self.scale**2 * attitude_gain, "damping": self.scale * rate_gain}
 
     def _derive(self, course: Course) -> tuple[float, float]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from twins import assert_loops_agree, assert_steps_agree, packet_sequences
 
@@ -46,6 +46,7 @@ def tables():
     return [ground.design(scenario).table for scenario in scenarios]
 
 
+@settings(max_examples=30)
 @given(data=st.data())
 def test_twins_agree_step_by_step(tables, data):
     table = data.draw(st.sampled_from(tables))

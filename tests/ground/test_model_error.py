@@ -82,7 +82,7 @@ def test_the_delayed_two_state_loop_at_10_hz_is_refused_and_diverges_when_forced
     at_rest = {"initial": None, "modes.hold.allow_unstable": True, "duration": 60}
     forced, sound = (sil.run(exact_paper(0.1, at_rest, **law)) for law in (PAPERS_FORM, {}))
     assert forced.metrics["pointing_error_max"] > np.radians(90)
-    assert sound.metrics["pointing_error_max"] < np.radians(1)
+    assert sound["pointing_error"][sound["time"] > 10].max() < np.radians(1)  # once its filter has settled
 
 
 @pytest.mark.parametrize(

@@ -60,15 +60,15 @@ class Situation:
     def cost(self, law: LinearLaw, orbits: Orbits) -> float:
         """The log of the steady error, plus penalties for slow decay and for asking too much of the rods."""
         loops = [Loop(plant, law(plant)) for plant in (orbits.disturbed, self.slipped)]
-        torque = _UNMODELLED_TORQUE * self.moment * self.orbit_rate**2
-        flaws = replace(self.flaws, torque_density=torque**2 / self.orbit_rate)
-        steady = [loop.steady_state(flaws, settling_orbits=6) for loop in loops]
         if orbits.undisturbed is not orbits.disturbed:
             loops.append(Loop(orbits.undisturbed, loops[0].feedback))
         factor = max(loop.multipliers().factor for loop in loops)
         if not factor < 1:
             return 100 + math.log(min(factor, 1e100))
 
+        torque = _UNMODELLED_TORQUE * self.moment * self.orbit_rate**2
+        flaws = replace(self.flaws, torque_density=torque**2 / self.orbit_rate)
+        steady = [loop.steady_state(flaws, settling_orbits=6) for loop in loops[:2]]
         error = np.log(np.minimum([state.error_rms for state in steady], 1e3)) @ [0.75, 0.25]
         plant, gain = orbits.disturbed, loops[0].feedback.dipole
         # The rods should stay linear through a slew of one radian, and keep most of their range in the steady state.

@@ -79,6 +79,21 @@ def gradient(polynomial: np.ndarray) -> np.ndarray:
     return np.moveaxis(derivatives, -2, 0)
 
 
+def rates_along(flow: np.ndarray) -> np.ndarray:
+    """The matrix that takes a polynomial to its rate of change where x' = flow x."""
+    variables, sources, places, powers = _derivative_table()
+    rates = np.zeros((SIZE, SIZE))
+    np.add.at(rates, (_raised_places()[places], sources[:, None]), powers[:, None] * flow[variables])
+    return rates
+
+
+@cache
+def _raised_places() -> np.ndarray:
+    """The place of each monomial below the top degree times each variable."""
+    lower = MONOMIALS[span(0, MAX_DEGREE - 1)]
+    return np.array([[_place((*monomial, variable)) for variable in range(STATES)] for monomial in lower])
+
+
 def evaluate(polynomial: np.ndarray, state: np.ndarray) -> np.ndarray:
     """Values at one state, or at each column of a 6 × n array. The coefficients may stop at any degree."""
     count = polynomial.shape[-1]

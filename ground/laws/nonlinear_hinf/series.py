@@ -12,15 +12,13 @@ from ground.laws.nonlinear_hinf.riccati import HamiltonJacobi
 
 def solve_potential(dynamics: Dynamics, equation: HamiltonJacobi, order: int) -> np.ndarray:
     """W to degree `order` + 1. Each degree is the one solution of a linear system."""
-    closed_loop = (dynamics.state_matrix - equation.coupling @ equation.hessian) @ poly.VARIABLES
+    rates = poly.rates_along(dynamics.state_matrix - equation.coupling @ equation.hessian)
     potential = poly.from_tensor(equation.hessian / 2, 2)
     for degree in range(3, order + 2):
         terms = poly.span(degree, degree)
         slope = poly.gradient(potential)
         left_over = poly.dot(slope, dynamics.taylor - equation.coupling @ slope / 2)[terms]
-        # The rate of change of each monomial along the linear closed loop.
-        rates = [poly.dot(poly.gradient(monomial), closed_loop)[terms] for monomial in np.eye(poly.SIZE)[terms]]
-        potential[terms] = np.linalg.solve(np.transpose(rates), -left_over)
+        potential[terms] = np.linalg.solve(rates[terms, terms], -left_over)
     return potential
 
 
