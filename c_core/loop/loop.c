@@ -99,7 +99,8 @@ static __attribute__((noinline)) void advance_any(run_group *group)
     EXTRA(fault_count)                                                                                                 \
     EXTRA(field)                                                                                                       \
     EXTRA(magnetic_torque)                                                                                             \
-    EXTRA(test_torque) EXTRA(drag) EXTRA(solar_pressure) EXTRA(sunlight) EXTRA(ideal_torque) EXTRA(ideal_impulse)      \
+    EXTRA(test_torque)                                                                                                 \
+    EXTRA(drag) EXTRA(solar_pressure) EXTRA(sunlight) EXTRA(ideal_torque) EXTRA(ideal_impulse)                         \
         EXTRA(tracker_exclusion) EXTRA(sensors[SK_SENSOR_MAGNETOMETER].period_steps)                                   \
             EXTRA(sensors[SK_SENSOR_SUN].period_steps) EXTRA(sensors[SK_SENSOR_GNSS].period_steps)
 
