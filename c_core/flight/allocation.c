@@ -111,8 +111,8 @@ static real fit_with_relief(const sk_wheel_settings *wheels, const sk_vec3 *map,
     return helps ? factor : plain;
 }
 
-static sk_vec3 fit_wheels(const sk_wheel_settings *wheels, const sk_maps *maps, sk_fast_wheels fast, sk_vec3 torque,
-                          const real *direct, real *shares)
+static SK_SELDOM sk_vec3 drive_limited_wheels(const sk_wheel_settings *wheels, const sk_maps *maps, sk_fast_wheels fast,
+                                   sk_vec3 torque, const real *direct, real *shares)
 {
     const uint32_t without = maps->built_without[SK_GROUP_WHEELS] | blocked_wheels(wheels, fast, shares);
     if (without == 0 && (maps->spanning & SK_USE_WHEELS) != 0) {
@@ -123,24 +123,19 @@ static sk_vec3 fit_wheels(const sk_wheel_settings *wheels, const sk_maps *maps, 
     return sk_scale(-1, sum_along(wheels->axis, shares, wheels->count));
 }
 
-/* A share that is not finite spoils the result too, so that the step need not check each one. */
-static SK_SELDOM sk_vec3 drive_limited_wheels(const sk_wheel_settings *wheels, const sk_maps *maps, sk_fast_wheels fast,
-                                              const sk_vec3 *torque, const real *direct, real *shares)
+/* Returns whether the plain shares give the whole torque. */
+static inline bool drive_free_wheels(const sk_wheel_settings *wheels, const sk_maps *maps, sk_fast_wheels fast,
+                                   sk_vec3 torque, const real *direct, real *shares)
 {
-    const sk_vec3 given = fit_wheels(wheels, maps, fast, *torque, direct, shares);
-    return sk_add_scaled(given, 0, sum_along(wheels->axis, shares, wheels->count));
+    return share_among_wheels(wheels, maps->wheel, torque, direct, shares) && (fast.forwards | fast.backwards | maps->built_without[SK_GROUP_WHEELS]) == 0 &&
+        (maps->spanning & SK_USE_WHEELS) != 0;
 }
 
-/* Each drive function returns what it gives the body. */
-static inline sk_vec3 drive_wheels(const sk_wheel_settings *wheels, const sk_maps *maps, sk_fast_wheels fast,
-                                   const sk_vec3 *torque, const real *direct, real *shares)
+/* Each drive function from here on returns what it gives the body. */
+static sk_vec3 drive_wheels(const sk_wheel_settings *wheels, const sk_maps *maps, sk_fast_wheels fast,
+                                   sk_vec3 torque, const real *direct, real *shares)
 {
-    const bool within_limits = share_among_wheels(wheels, maps->wheel, *torque, direct, shares);
-    if (SK_USUALLY(within_limits && (fast.forwards | fast.backwards | maps->built_without[SK_GROUP_WHEELS]) == 0 &&
-                   (maps->spanning & SK_USE_WHEELS) != 0)) {
-        return *torque;
-    }
-    return drive_limited_wheels(wheels, maps, fast, torque, direct, shares);
+    return drive_free_wheels(wheels, maps, fast, torque, direct, shares) ? torque : drive_limited_wheels(wheels, maps, fast, torque, direct, shares);
 }
 
 static sk_vec3 drive_rods(const sk_rod_settings *rods, const sk_maps *maps, int32_t tick, sk_vec3 dipole, real *shares)
@@ -230,18 +225,14 @@ static sk_vec3 unload(const sk_table *table, const sk_mode *mode, const sk_maps 
     return sk_cross(drive_rods(&table->rods, maps, allocation->rod_tick, dipole, commands->rod_dipole), field);
 }
 
-void sk_allocate(const sk_table *table, const sk_mode *mode, const sk_maps *maps, sk_fast_wheels fast,
+static void drive_all(const sk_table *table, const sk_mode *mode, const sk_maps *maps, sk_fast_wheels fast,
                  sk_allocation *allocation, const sk_status *status, sk_commands *commands)
 {
     const sk_demand *demand = &status->demand;
-    if (mode->torque_by == SK_USE_WHEELS && mode->unload_by == 0) {
-        allocation->applied_torque =
-            drive_wheels(&table->wheels, maps, fast, &demand->torque, demand->wheel_torque, commands->wheel_torque);
-    } else if (mode->torque_by == SK_USE_WHEELS) {
-        const sk_vec3 outside = unload(table, mode, maps, allocation, status, commands);
-        const sk_vec3 rest = sk_sub(demand->torque, outside);
+    if (mode->torque_by == SK_USE_WHEELS) {
+        const sk_vec3 outside = mode->unload_by != 0 ? unload(table, mode, maps, allocation, status, commands) : SK_ZERO;
         const sk_vec3 given =
-            drive_wheels(&table->wheels, maps, fast, &rest, demand->wheel_torque, commands->wheel_torque);
+            drive_wheels(&table->wheels, maps, fast, sk_sub(demand->torque, outside), demand->wheel_torque, commands->wheel_torque);
         allocation->applied_torque = sk_add(given, outside);
     } else if (mode->torque_by == SK_USE_IDEAL_TORQUE) {
         commands->torque = within_box(demand->torque, table->ideal.max_torque);
@@ -265,5 +256,38 @@ void sk_allocate(const sk_table *table, const sk_mode *mode, const sk_maps *maps
     if (mode->dipole_by != 0) {
         (void)drive_rods(&table->rods, maps, allocation->rod_tick, demand->dipole, commands->rod_dipole);
     }
+}
+
+/* Checks both ends of the allocation: clipping can hide a bad demand, and a huge one can overflow on the way. */
+static bool all_finite(const sk_table *table, const sk_mode *mode, const sk_demand *demand, sk_vec3 owed, const sk_commands *commands)
+{
+    const sk_vec3 sums = sk_add(sk_add(demand->torque, mode->dipole_by != 0 ? demand->dipole : SK_ZERO), sk_add(mode->impulse_by != 0 ? demand->impulse : SK_ZERO, owed));
+    real sum = sums.x + sums.y + sums.z;
+    for (int32_t wheel = 0; wheel < table->wheels.count; wheel++) {
+        sum += commands->wheel_torque[wheel];
+    }
+    for (int32_t rod = 0; rod < table->rods.count; rod++) {
+        sum += commands->rod_dipole[rod];
+    }
+    for (int32_t thruster = 0; thruster < table->thrusters.count; thruster++) {
+        sum += commands->on_time[thruster];
+    }
+    return sk_finite(sum);
+}
+
+bool sk_allocate(const sk_table *table, const sk_mode *mode, const sk_maps *maps, sk_fast_wheels fast,
+                 sk_allocation *allocation, const sk_status *status, sk_commands *commands)
+{
+    const sk_demand *demand = &status->demand;
+    const bool wheels_alone = mode->torque_by == SK_USE_WHEELS && (mode->unload_by | mode->dipole_by | mode->impulse_by) == 0;
+    bool finite = true;
+    /* Shares that are within their limits are finite, and so is the torque that they came from. */
+    if (wheels_alone && drive_free_wheels(&table->wheels, maps, fast, demand->torque, demand->wheel_torque, commands->wheel_torque)) {
+        allocation->applied_torque = (sk_vec3){demand->torque.x, demand->torque.y, demand->torque.z};
+    } else {
+        drive_all(table, mode, maps, fast, allocation, status, commands);
+        finite = all_finite(table, mode, demand, allocation->owed_impulse, commands);
+    }
     allocation->rod_tick = allocation->rod_tick + 1 < table->rods.cycle_ticks ? allocation->rod_tick + 1 : 0;
+    return finite;
 }

@@ -100,23 +100,6 @@ static inline void command_nothing(const sk_status *status, sk_commands *command
     commands->isolated = sk_unusable(status, SK_GROUP_THRUSTERS);
 }
 
-/* Checks both ends of the allocation: clipping can hide a bad demand, and a huge one can overflow on the way. */
-static inline bool all_finite(const sk_table *table, const sk_state *state, const sk_commands *commands)
-{
-    const sk_demand *demand = &state->status.demand;
-    const sk_vec3 sums =
-        sk_add(sk_add(demand->torque, demand->dipole), sk_add(demand->impulse, state->allocation.owed_impulse));
-    const sk_vec3 applied = state->allocation.applied_torque;
-    real sum = (sums.x + sums.y + sums.z) + (applied.x + applied.y + applied.z);
-    for (int32_t rod = 0; rod < table->rods.count; rod++) {
-        sum += commands->rod_dipole[rod];
-    }
-    for (int32_t thruster = 0; thruster < table->thrusters.count; thruster++) {
-        sum += commands->on_time[thruster];
-    }
-    return sk_finite(sum);
-}
-
 void sk_flight_step(const sk_table *table, sk_state *state, const sk_sensors *sensors, sk_commands *commands)
 {
     sk_status *status = &state->status;
@@ -128,10 +111,8 @@ void sk_flight_step(const sk_table *table, sk_state *state, const sk_sensors *se
     command_nothing(status, commands);
     if (table->flight.mode_count > 0) {
         const sk_mode *mode = sk_select_mode(table, state);
-        if (control(table, mode, state, usable)) {
-            sk_allocate(table, mode, &state->maps, state->estimator.fast_wheels, &state->allocation, status, commands);
-        }
-        if (SK_RARELY(!all_finite(table, state, commands))) {
+        if (control(table, mode, state, usable) &&
+            SK_RARELY(!sk_allocate(table, mode, &state->maps, state->estimator.fast_wheels, &state->allocation, status, commands))) {
             sk_report(status, SK_EVENT_DEMAND_NOT_FINITE, status->mode);
             clear_law(state);
             command_nothing(status, commands);

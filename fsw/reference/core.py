@@ -53,12 +53,10 @@ class ReferenceCore:
                 visit = self._select_mode()
                 if self._control(visit, usable):
                     self._allocator.allocate(self._table, self._maps(), self._estimator.wheel_speed, status, commands)
-                outputs = [
-                    status.demand.torque,
-                    status.demand.dipole,
-                    status.demand.impulse,
-                    self._allocator.owed_impulse,
-                ]
+                mode = self._table.modes[status.mode]
+                outputs = [status.demand.torque, self._allocator.owed_impulse]
+                outputs += [status.demand.dipole] if mode.dipole_by else []
+                outputs += [status.demand.impulse] if mode.impulse_by else []
                 outputs += [commands[name] for name in ("wheel_torque", "rod_dipole", "on_time")]
                 if not np.isfinite(np.concatenate(outputs).sum()):
                     status.report("demand-not-finite", status.mode)
