@@ -98,7 +98,7 @@ def _write_binding(precision: str, defines: list[str], scratch: Path) -> Path:
     # cffi cannot evaluate sizeof, but it can ask the compiler.
     declarations = re.sub(r"\[[^\]]*sizeof[^\]]*\]", "[...]", declarations)
     if precision == "double":
-        declarations += 'extern "Python" void sk_python_pilot(const void *, void *, const sk_sensors *, sk_commands *, size_t, uint32_t);'
+        declarations += 'extern "Python" uint32_t sk_python_pilot(const void *, void *, const sk_sensors *, sk_commands *, size_t, uint32_t);'
     ffi = cffi.FFI()
     ffi.cdef(declarations)
     ffi.set_source(f"c_core._{precision}", includes, compiler_verbose=False)

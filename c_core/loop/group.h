@@ -12,6 +12,7 @@ typedef struct {
     lane *ledger;
     int count;       /* lanes in use */
     uint32_t flying; /* a bit for each run that has not diverged */
+    uint32_t unread; /* a bit for each run that may have new events */
     sk_port *ports;
     char *states;
     sk_log *log;

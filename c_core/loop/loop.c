@@ -20,7 +20,7 @@ LANE_INLINE void look_around(run_group *group, const sk_plant_settings *plant, s
 {
     const sk_setup *setup = group->setup;
     const lane_quat attitude = group->runs->vehicle.body.attitude;
-    if (is_due(&plan->to_node, setup->grid_steps) && step != group->stretch->first_step) {
+    if (LANE_RARELY(is_due(&plan->to_node, setup->grid_steps)) && step != group->stretch->first_step) {
         enter_interval(group, 1);
     }
     now->time = (double)step * setup->plant.step;
@@ -71,7 +71,7 @@ LANE_INLINE void advance_steps(run_group *group, const sk_plant_settings *plant)
         const sk_signals signals = signals_at(group, plant, step, &now, &control);
         accumulate(setup, plant, &runs->metrics, &signals);
         gather_evidence(&setup->criteria, &runs->evidence, group->ledger, &signals);
-        if (group->log != NULL && (is_due(&plan.to_row, setup->log_steps) || step == setup->last_step)) {
+        if (LANE_RARELY(group->log != NULL) && (is_due(&plan.to_row, setup->log_steps) || step == setup->last_step)) {
             log_row(group, now, control, step, plan.tick_slot);
         }
         if (step == setup->last_step) {
@@ -92,17 +92,13 @@ static __attribute__((noinline)) void advance_any(run_group *group)
 }
 
 /* Parts of the model that a study of pointing on wheels leaves out. */
-#define EXTRAS(EXTRA)                                                                                                  \
-    EXTRA(rod_count)                                                                                                   \
-    EXTRA(thruster_count)                                                                                              \
-    EXTRA(sun_head_count)                                                                                              \
-    EXTRA(fault_count)                                                                                                 \
-    EXTRA(field)                                                                                                       \
-    EXTRA(magnetic_torque)                                                                                             \
-    EXTRA(test_torque)                                                                                                 \
-    EXTRA(drag) EXTRA(solar_pressure) EXTRA(sunlight) EXTRA(ideal_torque) EXTRA(ideal_impulse)                         \
-        EXTRA(tracker_exclusion) EXTRA(sensors[SK_SENSOR_MAGNETOMETER].period_steps)                                   \
-            EXTRA(sensors[SK_SENSOR_SUN].period_steps) EXTRA(sensors[SK_SENSOR_GNSS].period_steps)
+// clang-format off
+#define EXTRAS(EXTRA) \
+    EXTRA(rod_count) EXTRA(thruster_count) EXTRA(ideal_torque) EXTRA(ideal_impulse) EXTRA(fault_count) \
+    EXTRA(field) EXTRA(magnetic_torque) EXTRA(test_torque) EXTRA(drag) EXTRA(solar_pressure) EXTRA(sunlight) \
+    EXTRA(sun_head_count) EXTRA(tracker_exclusion) EXTRA(sensors[SK_SENSOR_MAGNETOMETER].period_steps) \
+    EXTRA(sensors[SK_SENSOR_SUN].period_steps) EXTRA(sensors[SK_SENSOR_GNSS].period_steps)
+// clang-format on
 
 /* The same steps, compiled again in the knowledge that the extras are absent. That frees their registers. */
 static __attribute__((noinline)) void advance_without_extras(run_group *group)
@@ -143,6 +139,8 @@ void FOR_WIDTH(sk_advance_, SK_WIDTH)(const sk_setup *setup, const sk_stretch *s
             group.nodes[run] = stretch->nodes + (first + (run < group.count ? run : 0)) * stretch->nodes_per_run;
             group.flying |= run < group.count && LANE_BITS_AT(group.runs->flying, run) != 0 ? 1U << run : 0;
         }
+        /* Telecommands arrive between stretches. */
+        group.unread = group.flying;
         advance_group(&group);
     }
 }

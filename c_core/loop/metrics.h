@@ -58,7 +58,7 @@ static void choose_settling_angle(sk_metrics *metrics, lane_quat error)
 LANE_INLINE void accumulate(const sk_setup *setup, const sk_plant_settings *plant, sk_metrics *metrics,
                             const sk_signals *signals)
 {
-    if (signals->step == 0) {
+    if (LANE_RARELY(signals->step == 0)) {
         choose_settling_angle(metrics, signals->attitude_error);
     }
     const lane error = signals->pointing_error;
@@ -125,7 +125,7 @@ LANE_INLINE void retire_diverged(run_group *group, double time)
     const sk_body_lanes *body = &group->runs->vehicle.body;
     const double step = group->setup->plant.step;
     const lane_bits sound = LANE_TEST(lane_dot(body->rate, body->rate) * (step * step) < 1);
-    if (lane_any(group->runs->flying & ~sound)) {
+    if (LANE_RARELY(lane_any(group->runs->flying & ~sound))) {
         retire(group, group->runs->flying & ~sound, time);
     }
 }

@@ -38,23 +38,26 @@ static void step(const sk_table *table, sk_pilot_state *pilot, const void *senso
 }
 #endif
 
-static void step_each(const sk_table *table, sk_pilot_state *pilot, const char *sensors, char *commands,
-                      size_t port_size, uint32_t runs)
+static uint32_t step_each(const sk_table *table, sk_pilot_state *pilot, const char *sensors, char *commands, size_t port_size, uint32_t runs)
 {
-    for (; runs != 0; runs >>= 1, pilot++, sensors += port_size, commands += port_size) {
-        if (SK_USUALLY((runs & 1) != 0)) {
+    uint32_t reported = 0;
+    for (uint32_t run = 1; run <= runs; run <<= 1, pilot++, sensors += port_size, commands += port_size) {
+        if (SK_USUALLY((runs & run) != 0)) {
+            const uint32_t events = pilot->state.status.event_count;
             step(table, pilot, sensors, commands);
+            reported |= pilot->state.status.event_count != events ? run : 0;
         }
     }
+    return reported;
 }
 
 /* The same scalar step, inlined whole for each instruction set: the newer ones need fewer moves between registers. */
 #define PILOT(name, ...)                                                                                               \
-    static __attribute__((flatten, __VA_ARGS__)) void name(const void *restrict table, void *restrict pilots,          \
+    static __attribute__((flatten, __VA_ARGS__)) uint32_t name(const void *restrict table, void *restrict pilots,          \
                                                            const void *restrict sensors, void *restrict commands,      \
                                                            size_t port_size, uint32_t runs)                            \
     {                                                                                                                  \
-        step_each(table, pilots, sensors, commands, port_size, runs);                                                  \
+        return step_each(table, pilots, sensors, commands, port_size, runs);                                                  \
     }
 
 PILOT(portable_pilot, hot)

@@ -110,12 +110,12 @@ LANE_INLINE void gather_evidence(const sk_criteria *criteria, sk_evidence *evide
         if (step > criterion->last_step) {
             continue;
         }
-        if (!criterion->plain) {
+        if (LANE_RARELY(!criterion->plain)) {
             tally_step(criterion, ledger, peak, *signals);
         } else if (step >= criterion->first_step) {
             *peak = lane_max(*peak, signals->pointing_error);
         }
-        if (step == criterion->last_step) {
+        if (LANE_RARELY(step == criterion->last_step)) {
             conclude(criteria, i, ledger, evidence);
         }
     }

@@ -12,6 +12,7 @@
 #include "lane_types.h"
 
 #define LANE_INLINE static inline __attribute__((always_inline))
+#define LANE_RARELY(condition) __builtin_expect((condition), 0)
 #define LANE_PI 3.14159265358979323846
 #define LANE_SIGN_BIT 0x8000000000000000U
 

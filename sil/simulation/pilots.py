@@ -97,8 +97,9 @@ def _note_error(_kind: type[BaseException], error: BaseException, traceback: Any
 
 
 @ffi.def_extern(onerror=_note_error)
-def sk_python_pilot(handle: Any, _state: Any, sensors: Any, commands: Any, _port_size: int, _runs: int) -> None:
+def sk_python_pilot(handle: Any, _state: Any, sensors: Any, commands: Any, _port_size: int, runs: int) -> int:
     pilot = ffi.from_handle(handle)
     answer = pilot.core.step(np.frombuffer(ffi.buffer(sensors), record_type("sk_sensors")).reshape(()).copy())
     np.frombuffer(ffi.buffer(commands), record_type("sk_commands"))[0] = answer
     pilot.states[0] = pilot.core.status()
+    return runs
