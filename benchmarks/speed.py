@@ -99,7 +99,7 @@ def beside_basilisk(command: Sequence[str]) -> bool:
 
 
 def beside_wheel_hold() -> bool:
-    """Prints each law's and the mission's cost, and returns whether the mission's is within ten times `wheel-hold`'s."""
+    """Prints each law's and the mission's cost, and returns whether the mission is within ten times `wheel-hold`."""
     scenarios = {name: sil.load(name) for name in ("wheel-hold", *LAWS, "cubesat-mission") if name in sil.examples()}
     scenarios["cubesat-mission, orbit dispersed"] = sil.load("cubesat-mission", DISPERSED_ORBIT)
     costs = {

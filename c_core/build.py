@@ -28,6 +28,8 @@ HEADERS = {
     "double": ["loop/pilot.h", "loop/own_law.h", "flight/field.h", "loop/loop.h", "plant/orbit.h"],
     "single": ["loop/pilot.h", "loop/own_law.h"],
 }
+PYTHON_PILOT = """extern "Python" uint32_t sk_python_pilot(
+    const void *, void *, const sk_sensors *, sk_commands *, size_t, uint32_t);"""
 
 
 def flight_sources() -> list[Path]:
@@ -98,7 +100,7 @@ def _write_binding(precision: str, defines: list[str], scratch: Path) -> Path:
     # cffi cannot evaluate sizeof, but it can ask the compiler.
     declarations = re.sub(r"\[[^\]]*sizeof[^\]]*\]", "[...]", declarations)
     if precision == "double":
-        declarations += 'extern "Python" uint32_t sk_python_pilot(const void *, void *, const sk_sensors *, sk_commands *, size_t, uint32_t);'
+        declarations += PYTHON_PILOT
     ffi = cffi.FFI()
     ffi.cdef(declarations)
     ffi.set_source(f"c_core._{precision}", includes, compiler_verbose=False)

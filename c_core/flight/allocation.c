@@ -112,7 +112,7 @@ static real fit_with_relief(const sk_wheel_settings *wheels, const sk_vec3 *map,
 }
 
 static SK_SELDOM sk_vec3 drive_limited_wheels(const sk_wheel_settings *wheels, const sk_maps *maps, sk_fast_wheels fast,
-                                   sk_vec3 torque, const real *direct, real *shares)
+                                              sk_vec3 torque, const real *direct, real *shares)
 {
     const uint32_t without = maps->built_without[SK_GROUP_WHEELS] | blocked_wheels(wheels, fast, shares);
     if (without == 0 && (maps->spanning & SK_USE_WHEELS) != 0) {
@@ -125,17 +125,20 @@ static SK_SELDOM sk_vec3 drive_limited_wheels(const sk_wheel_settings *wheels, c
 
 /* Returns whether the plain shares give the whole torque. */
 static inline bool drive_free_wheels(const sk_wheel_settings *wheels, const sk_maps *maps, sk_fast_wheels fast,
-                                   sk_vec3 torque, const real *direct, real *shares)
+                                     sk_vec3 torque, const real *direct, real *shares)
 {
-    return share_among_wheels(wheels, maps->wheel, torque, direct, shares) && (fast.forwards | fast.backwards | maps->built_without[SK_GROUP_WHEELS]) == 0 &&
-        (maps->spanning & SK_USE_WHEELS) != 0;
+    return share_among_wheels(wheels, maps->wheel, torque, direct, shares) &&
+           (fast.forwards | fast.backwards | maps->built_without[SK_GROUP_WHEELS]) == 0 &&
+           (maps->spanning & SK_USE_WHEELS) != 0;
 }
 
 /* Each drive function from here on returns what it gives the body. */
-static sk_vec3 drive_wheels(const sk_wheel_settings *wheels, const sk_maps *maps, sk_fast_wheels fast,
-                                   sk_vec3 torque, const real *direct, real *shares)
+static sk_vec3 drive_wheels(const sk_wheel_settings *wheels, const sk_maps *maps, sk_fast_wheels fast, sk_vec3 torque,
+                            const real *direct, real *shares)
 {
-    return drive_free_wheels(wheels, maps, fast, torque, direct, shares) ? torque : drive_limited_wheels(wheels, maps, fast, torque, direct, shares);
+    return drive_free_wheels(wheels, maps, fast, torque, direct, shares)
+               ? torque
+               : drive_limited_wheels(wheels, maps, fast, torque, direct, shares);
 }
 
 static sk_vec3 drive_rods(const sk_rod_settings *rods, const sk_maps *maps, int32_t tick, sk_vec3 dipole, real *shares)
@@ -226,13 +229,14 @@ static sk_vec3 unload(const sk_table *table, const sk_mode *mode, const sk_maps 
 }
 
 static void drive_all(const sk_table *table, const sk_mode *mode, const sk_maps *maps, sk_fast_wheels fast,
-                 sk_allocation *allocation, const sk_status *status, sk_commands *commands)
+                      sk_allocation *allocation, const sk_status *status, sk_commands *commands)
 {
     const sk_demand *demand = &status->demand;
     if (mode->torque_by == SK_USE_WHEELS) {
-        const sk_vec3 outside = mode->unload_by != 0 ? unload(table, mode, maps, allocation, status, commands) : SK_ZERO;
-        const sk_vec3 given =
-            drive_wheels(&table->wheels, maps, fast, sk_sub(demand->torque, outside), demand->wheel_torque, commands->wheel_torque);
+        const sk_vec3 outside =
+            mode->unload_by != 0 ? unload(table, mode, maps, allocation, status, commands) : SK_ZERO;
+        const sk_vec3 given = drive_wheels(&table->wheels, maps, fast, sk_sub(demand->torque, outside),
+                                           demand->wheel_torque, commands->wheel_torque);
         allocation->applied_torque = sk_add(given, outside);
     } else if (mode->torque_by == SK_USE_IDEAL_TORQUE) {
         commands->torque = within_box(demand->torque, table->ideal.max_torque);
@@ -259,9 +263,11 @@ static void drive_all(const sk_table *table, const sk_mode *mode, const sk_maps 
 }
 
 /* Checks both ends of the allocation: clipping can hide a bad demand, and a huge one can overflow on the way. */
-static bool all_finite(const sk_table *table, const sk_mode *mode, const sk_demand *demand, sk_vec3 owed, const sk_commands *commands)
+static bool all_finite(const sk_table *table, const sk_mode *mode, const sk_demand *demand, sk_vec3 owed,
+                       const sk_commands *commands)
 {
-    const sk_vec3 sums = sk_add(sk_add(demand->torque, mode->dipole_by != 0 ? demand->dipole : SK_ZERO), sk_add(mode->impulse_by != 0 ? demand->impulse : SK_ZERO, owed));
+    const sk_vec3 sums = sk_add(sk_add(demand->torque, mode->dipole_by != 0 ? demand->dipole : SK_ZERO),
+                                sk_add(mode->impulse_by != 0 ? demand->impulse : SK_ZERO, owed));
     real sum = sums.x + sums.y + sums.z;
     for (int32_t wheel = 0; wheel < table->wheels.count; wheel++) {
         sum += commands->wheel_torque[wheel];
@@ -279,10 +285,12 @@ bool sk_allocate(const sk_table *table, const sk_mode *mode, const sk_maps *maps
                  sk_allocation *allocation, const sk_status *status, sk_commands *commands)
 {
     const sk_demand *demand = &status->demand;
-    const bool wheels_alone = mode->torque_by == SK_USE_WHEELS && (mode->unload_by | mode->dipole_by | mode->impulse_by) == 0;
+    const bool wheels_alone =
+        mode->torque_by == SK_USE_WHEELS && (mode->unload_by | mode->dipole_by | mode->impulse_by) == 0;
     bool finite = true;
     /* Shares that are within their limits are finite, and so is the torque that they came from. */
-    if (wheels_alone && drive_free_wheels(&table->wheels, maps, fast, demand->torque, demand->wheel_torque, commands->wheel_torque)) {
+    if (wheels_alone &&
+        drive_free_wheels(&table->wheels, maps, fast, demand->torque, demand->wheel_torque, commands->wheel_torque)) {
         allocation->applied_torque = (sk_vec3){demand->torque.x, demand->torque.y, demand->torque.z};
     } else {
         drive_all(table, mode, maps, fast, allocation, status, commands);

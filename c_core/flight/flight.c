@@ -94,10 +94,17 @@ static inline bool control(const sk_table *table, const sk_mode *mode, sk_state 
     return true;
 }
 
+/* In small pieces: compilers clear a larger one with an instruction that is slow to start. */
 static inline void command_nothing(const sk_status *status, sk_commands *commands)
 {
-    sk_clear(commands, sizeof *commands);
     commands->isolated = sk_unusable(status, SK_GROUP_THRUSTERS);
+    commands->spare = 0;
+    sk_clear(commands->wheel_torque, sizeof commands->wheel_torque);
+    sk_clear(commands->rod_dipole, sizeof commands->rod_dipole);
+    sk_clear(commands->on_time, sizeof commands->on_time / 2);
+    sk_clear(commands->on_time + SK_MAX_THRUSTERS / 2, sizeof commands->on_time / 2);
+    commands->torque = SK_ZERO;
+    commands->impulse = SK_ZERO;
 }
 
 void sk_flight_step(const sk_table *table, sk_state *state, const sk_sensors *sensors, sk_commands *commands)
@@ -112,7 +119,8 @@ void sk_flight_step(const sk_table *table, sk_state *state, const sk_sensors *se
     if (table->flight.mode_count > 0) {
         const sk_mode *mode = sk_select_mode(table, state);
         if (control(table, mode, state, usable) &&
-            SK_RARELY(!sk_allocate(table, mode, &state->maps, state->estimator.fast_wheels, &state->allocation, status, commands))) {
+            SK_RARELY(!sk_allocate(table, mode, &state->maps, state->estimator.fast_wheels, &state->allocation, status,
+                                   commands))) {
             sk_report(status, SK_EVENT_DEMAND_NOT_FINITE, status->mode);
             clear_law(state);
             command_nothing(status, commands);

@@ -217,7 +217,8 @@ LANE_INLINE void call_pilots(run_group *group, int64_t slot, double time)
 {
     const sk_stretch *stretch = group->stretch;
     sk_port *ports = group->ports;
-    group->unread |= stretch->pilot(stretch->table, group->states, &ports->sensors, &ports->commands[slot], sizeof *ports, group->flying);
+    group->unread |= stretch->pilot(stretch->table, group->states, &ports->sensors, &ports->commands[slot],
+                                    sizeof *ports, group->flying);
     for (int run = 0; LANE_RARELY(group->unread != 0); run++, group->unread >>= 1) {
         if ((group->unread & 1) != 0 && status_of(group, run)->event_count != ports[run].events_seen) {
             read_events(group, run, time);

@@ -55,10 +55,11 @@ typedef struct {
     uint32_t events_seen;
 } sk_port;
 
-/* Steps each run that has a bit in `runs`, given the first run's state and packets. Returns a bit for each that reported an event. A state starts with an sk_status.
+/* Steps each run that has a bit in `runs`, given the first run's state and packets. Returns a bit for each that
+ * reported an event. A state starts with an sk_status.
  */
 typedef uint32_t (*sk_pilot_step)(const void *table, void *states, const sk_sensors *sensors, sk_commands *commands,
-                              size_t port_size, uint32_t runs);
+                                  size_t port_size, uint32_t runs);
 
 typedef struct {
     double time;

@@ -38,7 +38,8 @@ static void step(const sk_table *table, sk_pilot_state *pilot, const void *senso
 }
 #endif
 
-static uint32_t step_each(const sk_table *table, sk_pilot_state *pilot, const char *sensors, char *commands, size_t port_size, uint32_t runs)
+static uint32_t step_each(const sk_table *table, sk_pilot_state *pilot, const char *sensors, char *commands,
+                          size_t port_size, uint32_t runs)
 {
     uint32_t reported = 0;
     for (uint32_t run = 1; run <= runs; run <<= 1, pilot++, sensors += port_size, commands += port_size) {
@@ -53,11 +54,11 @@ static uint32_t step_each(const sk_table *table, sk_pilot_state *pilot, const ch
 
 /* The same scalar step, inlined whole for each instruction set: the newer ones need fewer moves between registers. */
 #define PILOT(name, ...)                                                                                               \
-    static __attribute__((flatten, __VA_ARGS__)) uint32_t name(const void *restrict table, void *restrict pilots,          \
-                                                           const void *restrict sensors, void *restrict commands,      \
-                                                           size_t port_size, uint32_t runs)                            \
+    static __attribute__((flatten, __VA_ARGS__)) uint32_t name(const void *restrict table, void *restrict pilots,      \
+                                                               const void *restrict sensors, void *restrict commands,  \
+                                                               size_t port_size, uint32_t runs)                        \
     {                                                                                                                  \
-        return step_each(table, pilots, sensors, commands, port_size, runs);                                                  \
+        return step_each(table, pilots, sensors, commands, port_size, runs);                                           \
     }
 
 PILOT(portable_pilot, hot)
