@@ -69,7 +69,7 @@ static inline bool control(const sk_table *table, const sk_mode *mode, sk_state 
 {
     sk_status *status = &state->status;
     sk_law_input input;
-    sk_track_target(table, &state->orbit, &state->sky, status, &input);
+    sk_track_target(table, &state->orbit, &state->sky, status, state->mode.has_offset, &input);
     if (table->flight.transition_count > 0) {
         state->mode.error_known = ((SK_KNOWN_ATTITUDE | sk_target_needs(status->target)) & ~status->known) == 0;
         state->mode.error_squared = sk_dot(sk_vector_part(input.attitude_error), sk_vector_part(input.attitude_error));

@@ -12,6 +12,7 @@ typedef struct {
     bool law_running;   /* the law stepped at the last tick */
     bool law_has_run;   /* in this mode */
     bool error_known;   /* at the last tick */
+    bool has_offset;    /* the status's is not the identity */
     int64_t entry_time; /* [ns] */
     real error_squared; /* [1] squared sine of half the last tick's pointing error */
     int32_t held_ticks[SK_MAX_TRANSITIONS];

@@ -100,23 +100,26 @@ uint32_t sk_target_needs(int32_t target)
     return target == SK_TARGET_NADIR || target == SK_TARGET_GROUND_SITE ? SK_KNOWN_ORBIT : 0U;
 }
 
-void sk_track_target(const sk_table *table, const sk_orbit *orbit, const sk_sky *sky, const sk_status *status,
+void sk_track_target(const sk_table *table, const sk_orbit *orbit, const sk_sky *sky, const sk_status *status, bool has_offset,
                      sk_law_input *input)
 {
     const sk_quat attitude = status->estimate.attitude;
-    sk_quat wanted = status->offset;
+    sk_quat error = attitude;
     input->target_rate = SK_ZERO;
     input->target_acceleration = SK_ZERO;
+    input->rate_error = status->estimate.rate;
     input->target_moves =
         status->target != SK_TARGET_INERTIAL && (sk_target_needs(status->target) & ~status->known) == 0;
     if (input->target_moves) {
         const moving_frame frame = target_frame(table, orbit, sky, status);
-        wanted = sk_multiply(sk_quat_scale(sk_short_way(frame.attitude), frame.attitude), wanted);
+        error = sk_multiply(sk_conjugate(sk_quat_scale(sk_short_way(frame.attitude), frame.attitude)), attitude);
         input->target_rate = sk_unrotate(attitude, frame.rate);
         input->target_acceleration = sk_unrotate(attitude, frame.acceleration);
+        input->rate_error = sk_sub(status->estimate.rate, input->target_rate);
     }
-    const sk_quat error = sk_multiply(sk_conjugate(wanted), attitude);
+    if (has_offset) {
+        error = sk_multiply(sk_conjugate(status->offset), error);
+    }
     input->error_sign = sk_short_way(error);
     input->attitude_error = input->error_sign > 0 ? error : sk_quat_scale(-1, error);
-    input->rate_error = sk_sub(status->estimate.rate, input->target_rate);
 }

@@ -4,14 +4,20 @@
 #include "events.h"
 #include "guidance.h"
 
+void sk_aim(sk_state *state, int32_t target, sk_quat offset)
+{
+    state->status.target = target;
+    state->status.offset = offset;
+    state->mode.has_offset = offset.w != 1 || offset.x != 0 || offset.y != 0 || offset.z != 0;
+}
+
 SK_SELDOM void sk_enter_mode(const sk_table *table, sk_state *state, int32_t index)
 {
     sk_clear(&state->mode, sizeof state->mode);
     state->mode.entered = true;
     state->mode.entry_time = state->status.time;
     state->status.mode = index;
-    state->status.target = table->modes[index].target;
-    state->status.offset = table->modes[index].offset;
+    sk_aim(state, table->modes[index].target, table->modes[index].offset);
     sk_report(&state->status, SK_EVENT_MODE_ENTERED, index);
 }
 

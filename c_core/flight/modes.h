@@ -4,6 +4,8 @@
 
 #include "flight.h"
 
+void sk_aim(sk_state *state, int32_t target, sk_quat offset);
+
 void sk_enter_mode(const sk_table *table, sk_state *state, int32_t index);
 
 /* Whether the estimate holds all that the mode's law needs for that target. */

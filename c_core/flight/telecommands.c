@@ -31,8 +31,7 @@ static sk_refusal set_target(const sk_table *table, sk_state *state, int32_t tar
     if (!state->mode.entered) {
         sk_enter_mode(table, state, mode);
     }
-    state->status.target = target;
-    state->status.offset = offset;
+    sk_aim(state, target, offset);
     /* A law's filters would take the jump in the error for motion. */
     state->mode.law_running = false;
     state->mode.error_known = false;

@@ -22,6 +22,11 @@ def value_at(model: Any, path: str) -> Any:
     for part in parts_of(path):
         if model is None:
             raise ValueError(f"the scenario has no {'.'.join(walked)}. Add that table first.")
+        # Every batch of a campaign walks many paths, and those are spelt exactly.
+        if isinstance(model, BaseModel) and part in type(model).model_fields:
+            model = getattr(model, part)
+            walked.append(part)
+            continue
         children = _children(model)
         key = next((key for key in children if folded(key) == folded(part)), None)
         if key is None:
