@@ -136,6 +136,17 @@ static inline sk_vec3 sk_apply(const sk_mat3 *m, sk_vec3 v)
     return (sk_vec3){sk_dot(m->x, v), sk_dot(m->y, v), sk_dot(m->z, v)};
 }
 
+static inline bool sk_is_diagonal(const sk_mat3 *m)
+{
+    return m->x.y == 0 && m->x.z == 0 && m->y.x == 0 && m->y.z == 0 && m->z.x == 0 && m->z.y == 0;
+}
+
+/* M v, in a fifth of the work if M is known to be `diagonal`. */
+static inline sk_vec3 sk_apply_sparse(const sk_mat3 *m, bool diagonal, sk_vec3 v)
+{
+    return diagonal ? (sk_vec3){m->x.x * v.x, m->y.y * v.y, m->z.z * v.z} : sk_apply(m, v);
+}
+
 /* M' v */
 static inline sk_vec3 sk_apply_transposed(const sk_mat3 *m, sk_vec3 v)
 {

@@ -282,7 +282,7 @@ static bool all_finite(const sk_table *table, const sk_mode *mode, const sk_dema
 }
 
 bool sk_allocate(const sk_table *table, const sk_mode *mode, const sk_maps *maps, sk_fast_wheels fast,
-                 sk_allocation *allocation, const sk_status *status, sk_commands *commands)
+                 sk_allocation *allocation, const sk_status *status, sk_vec3 torque, sk_commands *commands)
 {
     const sk_demand *demand = &status->demand;
     const bool wheels_alone =
@@ -290,8 +290,8 @@ bool sk_allocate(const sk_table *table, const sk_mode *mode, const sk_maps *maps
     bool finite = true;
     /* Shares that are within their limits are finite, and so is the torque that they came from. */
     if (wheels_alone &&
-        drive_free_wheels(&table->wheels, maps, fast, demand->torque, demand->wheel_torque, commands->wheel_torque)) {
-        allocation->applied_torque = (sk_vec3){demand->torque.x, demand->torque.y, demand->torque.z};
+        drive_free_wheels(&table->wheels, maps, fast, torque, demand->wheel_torque, commands->wheel_torque)) {
+        allocation->applied_torque = torque;
     } else {
         drive_all(table, mode, maps, fast, allocation, status, commands);
         finite = all_finite(table, mode, demand, allocation->owed_impulse, commands);

@@ -47,25 +47,26 @@ static SK_SELDOM void clear_law(sk_state *state)
     state->mode.law_running = false;
 }
 
-/* Each law gets its own copy of the input, so that one which is inlined can keep it in registers. */
-static inline void step_law(const sk_table *table, sk_state *state, const sk_law_input *input)
+/* Returns the torque demand. Each case has its own copy of the input and its own return, so that a law which is inlined can keep both in registers. */
+static inline sk_vec3 step_law(const sk_table *table, sk_state *state, const sk_law_input *input)
 {
     const sk_law_gains *gains = &table->gains[state->status.mode];
+    sk_demand *demand = &state->status.demand;
     switch (table->modes[state->status.mode].law) {
-#define STEP_LAW(number, name)                                                                                         \
-    case number: {                                                                                                     \
-        const sk_law_input own = *input;                                                                               \
-        sk_##name##_step(&gains->name, &state->law.name, &own, &state->status.demand);                                 \
-        break;                                                                                                         \
+#define STEP_LAW(number, name) \
+    case number: { \
+        const sk_law_input own = *input; \
+        sk_##name##_step(&gains->name, &state->law.name, &own, demand); \
+        return (sk_vec3){demand->torque.x, demand->torque.y, demand->torque.z}; \
     }
         SK_LAWS(STEP_LAW)
     default:
-        break;
+        return SK_ZERO;
     }
 }
 
-/* Returns whether there is a demand to allocate. */
-static inline bool control(const sk_table *table, const sk_mode *mode, sk_state *state, uint32_t usable)
+/* Returns whether the law ran, and so gave a `torque` and the rest of a demand. */
+static inline bool control(const sk_table *table, const sk_mode *mode, sk_state *state, uint32_t usable, sk_vec3 *torque)
 {
     sk_status *status = &state->status;
     sk_law_input input;
@@ -88,7 +89,7 @@ static inline bool control(const sk_table *table, const sk_mode *mode, sk_state 
     input.inertia = &table->flight.inertia;
     input.estimate = &status->estimate;
     input.applied_torque = state->allocation.applied_torque;
-    step_law(table, state, &input);
+    *torque = step_law(table, state, &input);
     state->mode.law_running = true;
     state->mode.law_has_run = true;
     return true;
@@ -118,8 +119,9 @@ void sk_flight_step(const sk_table *table, sk_state *state, const sk_sensors *se
     command_nothing(status, commands);
     if (table->flight.mode_count > 0) {
         const sk_mode *mode = sk_select_mode(table, state);
-        if (control(table, mode, state, usable) &&
-            SK_RARELY(!sk_allocate(table, mode, &state->maps, state->estimator.fast_wheels, &state->allocation, status,
+        sk_vec3 torque = SK_ZERO;
+        if (control(table, mode, state, usable, &torque) &&
+            SK_RARELY(!sk_allocate(table, mode, &state->maps, state->estimator.fast_wheels, &state->allocation, status, torque,
                                    commands))) {
             sk_report(status, SK_EVENT_DEMAND_NOT_FINITE, status->mode);
             clear_law(state);

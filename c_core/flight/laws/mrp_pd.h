@@ -11,7 +11,7 @@ typedef struct {
 #define SK_FIRST_REAL_mrp_pd attitude_gain
 
 typedef struct {
-    int32_t unused;
+    bool diagonal; /* the inertia and both gains */
 } sk_mrp_pd_state;
 
 #endif
