@@ -12,7 +12,8 @@ typedef struct {
     sk_vec3 applied_torque; /* [N m] the part of the latest torque demand that was met */
 } sk_allocation;
 
-/* `torque` is the status's torque demand, and `commands` must be zero. Returns false if they must not be used, because they or the demand are not finite. */
+/* `torque` is the status's torque demand, and `commands` must be zero. Returns false if they must not be used, because
+ * they or the demand are not finite. */
 bool sk_allocate(const sk_table *table, const sk_mode *mode, const sk_maps *maps, sk_fast_wheels fast,
                  sk_allocation *allocation, const sk_status *status, sk_vec3 torque, sk_commands *commands);
 

@@ -47,17 +47,18 @@ static SK_SELDOM void clear_law(sk_state *state)
     state->mode.law_running = false;
 }
 
-/* Returns the torque demand. Each case has its own copy of the input and its own return, so that a law which is inlined can keep both in registers. */
+/* Returns the torque demand. Each case has its own copy of the input and its own return, so that a law which is inlined
+ * can keep both in registers. */
 static inline sk_vec3 step_law(const sk_table *table, sk_state *state, const sk_law_input *input)
 {
     const sk_law_gains *gains = &table->gains[state->status.mode];
     sk_demand *demand = &state->status.demand;
     switch (table->modes[state->status.mode].law) {
-#define STEP_LAW(number, name) \
-    case number: { \
-        const sk_law_input own = *input; \
-        sk_##name##_step(&gains->name, &state->law.name, &own, demand); \
-        return (sk_vec3){demand->torque.x, demand->torque.y, demand->torque.z}; \
+#define STEP_LAW(number, name)                                                                                         \
+    case number: {                                                                                                     \
+        const sk_law_input own = *input;                                                                               \
+        sk_##name##_step(&gains->name, &state->law.name, &own, demand);                                                \
+        return (sk_vec3){demand->torque.x, demand->torque.y, demand->torque.z};                                        \
     }
         SK_LAWS(STEP_LAW)
     default:
@@ -66,7 +67,8 @@ static inline sk_vec3 step_law(const sk_table *table, sk_state *state, const sk_
 }
 
 /* Returns whether the law ran, and so gave a `torque` and the rest of a demand. */
-static inline bool control(const sk_table *table, const sk_mode *mode, sk_state *state, uint32_t usable, sk_vec3 *torque)
+static inline bool control(const sk_table *table, const sk_mode *mode, sk_state *state, uint32_t usable,
+                           sk_vec3 *torque)
 {
     sk_status *status = &state->status;
     sk_law_input input;
@@ -121,8 +123,8 @@ void sk_flight_step(const sk_table *table, sk_state *state, const sk_sensors *se
         const sk_mode *mode = sk_select_mode(table, state);
         sk_vec3 torque = SK_ZERO;
         if (control(table, mode, state, usable, &torque) &&
-            SK_RARELY(!sk_allocate(table, mode, &state->maps, state->estimator.fast_wheels, &state->allocation, status, torque,
-                                   commands))) {
+            SK_RARELY(!sk_allocate(table, mode, &state->maps, state->estimator.fast_wheels, &state->allocation, status,
+                                   torque, commands))) {
             sk_report(status, SK_EVENT_DEMAND_NOT_FINITE, status->mode);
             clear_law(state);
             command_nothing(status, commands);

@@ -100,8 +100,8 @@ uint32_t sk_target_needs(int32_t target)
     return target == SK_TARGET_NADIR || target == SK_TARGET_GROUND_SITE ? SK_KNOWN_ORBIT : 0U;
 }
 
-void sk_track_target(const sk_table *table, const sk_orbit *orbit, const sk_sky *sky, const sk_status *status, bool has_offset,
-                     sk_law_input *input)
+void sk_track_target(const sk_table *table, const sk_orbit *orbit, const sk_sky *sky, const sk_status *status,
+                     bool has_offset, sk_law_input *input)
 {
     const sk_quat attitude = status->estimate.attitude;
     sk_quat error = attitude;

@@ -8,7 +8,7 @@
 uint32_t sk_target_needs(int32_t target);
 
 /* Fills the errors and the target's motion. */
-void sk_track_target(const sk_table *table, const sk_orbit *orbit, const sk_sky *sky, const sk_status *status, bool has_offset,
-                     sk_law_input *input);
+void sk_track_target(const sk_table *table, const sk_orbit *orbit, const sk_sky *sky, const sk_status *status,
+                     bool has_offset, sk_law_input *input);
 
 #endif

@@ -4,12 +4,29 @@
 #include "schedule.h"
 #include "telemetry.h"
 
+/* Parts of the model that a study of pointing on wheels leaves out. */
+// clang-format off
+#define EXTRAS(EXTRA) \
+    EXTRA(rod_count) EXTRA(thruster_count) EXTRA(ideal_torque) EXTRA(ideal_impulse) EXTRA(fault_count) \
+    EXTRA(field) EXTRA(magnetic_torque) EXTRA(test_torque) EXTRA(drag) EXTRA(solar_pressure) EXTRA(sunlight) \
+    EXTRA(sun_head_count) EXTRA(tracker_exclusion) EXTRA(sensors[SK_SENSOR_MAGNETOMETER].period_steps) \
+    EXTRA(sensors[SK_SENSOR_SUN].period_steps) EXTRA(sensors[SK_SENSOR_GNSS].period_steps)
+// clang-format on
+
+static bool has_extras(const sk_plant_settings *plant)
+{
+#define OR_PRESENT(extra) || plant->extra != 0
+    return false EXTRAS(OR_PRESENT);
+}
+
 static __attribute__((noinline)) void enter_interval(run_group *group, int nodes_on)
 {
     for (int run = 0; run < SK_WIDTH; run++) {
         group->nodes[run] += nodes_on;
     }
-    fit_surroundings(group->nodes, &group->around);
+    const size_t used =
+        has_extras(&group->setup->plant) || group->log != NULL ? sizeof group->around : sizeof group->around.gradient;
+    fit_surroundings(group->nodes, used / sizeof(cubic), &group->around);
     if (group->setup->moving_targets) {
         fit_targets(group);
     }
@@ -91,15 +108,6 @@ static __attribute__((noinline)) void advance_any(run_group *group)
     advance_steps(group, &group->setup->plant);
 }
 
-/* Parts of the model that a study of pointing on wheels leaves out. */
-// clang-format off
-#define EXTRAS(EXTRA) \
-    EXTRA(rod_count) EXTRA(thruster_count) EXTRA(ideal_torque) EXTRA(ideal_impulse) EXTRA(fault_count) \
-    EXTRA(field) EXTRA(magnetic_torque) EXTRA(test_torque) EXTRA(drag) EXTRA(solar_pressure) EXTRA(sunlight) \
-    EXTRA(sun_head_count) EXTRA(tracker_exclusion) EXTRA(sensors[SK_SENSOR_MAGNETOMETER].period_steps) \
-    EXTRA(sensors[SK_SENSOR_SUN].period_steps) EXTRA(sensors[SK_SENSOR_GNSS].period_steps)
-// clang-format on
-
 /* The same steps, compiled again in the knowledge that the extras are absent. That frees their registers. */
 static __attribute__((noinline)) void advance_without_extras(run_group *group)
 {
@@ -111,8 +119,7 @@ static __attribute__((noinline)) void advance_without_extras(run_group *group)
 
 static void advance_group(run_group *group)
 {
-#define OR_PRESENT(extra) || group->setup->plant.extra != 0
-    if (false EXTRAS(OR_PRESENT)) {
+    if (has_extras(&group->setup->plant)) {
         advance_any(group);
     } else {
         advance_without_extras(group);

@@ -35,13 +35,14 @@ LANE_INLINE cubic fit_cubic(const double *const values[SK_WIDTH], size_t offset)
     return (cubic){{at[1], at[2] - at[1] - second - third, second, third}};
 }
 
-static void fit_surroundings(const sk_node *const nodes[SK_WIDTH], surroundings *around)
+/* Fits the first `count` channels. */
+static void fit_surroundings(const sk_node *const nodes[SK_WIDTH], size_t count, surroundings *around)
 {
     const double *values[SK_WIDTH];
     for (int run = 0; run < SK_WIDTH; run++) {
         values[run] = (const double *)nodes[run];
     }
-    for (size_t channel = 0; channel < sizeof *around / sizeof(cubic); channel++) {
+    for (size_t channel = 0; channel < count; channel++) {
         ((cubic *)around)[channel] = fit_cubic(values, channel);
     }
 }

@@ -8,7 +8,8 @@
 static inline sk_vec3 sk_feedforward_sparse(const sk_law_input *input, bool diagonal_inertia)
 {
     const sk_vec3 rate = input->estimate->rate;
-    const sk_vec3 momentum = sk_add(sk_apply_sparse(input->inertia, diagonal_inertia, rate), input->estimate->wheel_momentum);
+    const sk_vec3 momentum =
+        sk_add(sk_apply_sparse(input->inertia, diagonal_inertia, rate), input->estimate->wheel_momentum);
     if (!input->target_moves) {
         return sk_cross(rate, momentum);
     }
