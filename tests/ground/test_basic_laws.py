@@ -70,6 +70,16 @@ def test_derived_slew_gains_never_saturate_the_wheels(vehicle):
     assert limited["pointing_error_final"].max() < 1e-3
 
 
+@pytest.mark.parametrize("profile", [1, 2, 3])
+def test_a_slow_slew_overcomes_the_wheels_friction_and_keeps_its_limits(profile):
+    law = shaping(max_rate="0.5 deg/s", max_torque=0.1, profile=profile)
+    scenario = craft(PERFECT, WHEELS, {"actuators.wheels.coulomb_friction": "1 mNm"}, law, ANY_ATTITUDE, duration=4000)
+    result = sil.campaign(scenario, 64)
+    assert result["rate_max"].max() <= np.radians(0.5)
+    assert result["torque_max"].max() <= 0.1
+    assert result["pointing_error_final"].max() < np.radians(2)
+
+
 def test_bandwidth_and_damping_give_that_second_order_response():
     law = {"modes.hold.law": {"type": "mrp-pd", "bandwidth": "0.02 Hz", "damping": 0.4}, "actuators.ideal_torque": {}}
     result = fly(PERFECT, law, {"initial.attitude.euler_321": "[1e-3, 0, 0] rad"}, step=0.01)
