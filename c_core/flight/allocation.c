@@ -1,146 +1,19 @@
 #include "allocation.h"
 
-#include "algebra.h"
+#include "shares.h"
 
-/* Relief leaves the wheels spinning against each other, so it must gain at least this factor. */
-#define WORTHWHILE_RELIEF SK_R(1.0001)
 /* Unloading goes on until the momentum is down to this share of the deadband. */
 #define UNLOADED_SHARE SK_R(0.2)
-
-/* Scales the values together until each is within its limit, and returns the factor. */
-static inline real fit_within(real *values, const real *limits, int32_t count)
-{
-    real factor = 1;
-    for (int32_t i = 0; i < count; i++) {
-        if (sk_abs(values[i]) > limits[i]) {
-            factor = sk_min(factor, limits[i] / sk_abs(values[i]));
-        }
-    }
-    for (int32_t i = 0; factor < 1 && i < count; i++) {
-        values[i] = sk_limit(factor * values[i], limits[i]);
-    }
-    return factor;
-}
 
 static sk_vec3 within_box(sk_vec3 demand, sk_vec3 limit)
 {
     real values[3] = {demand.x, demand.y, demand.z};
     const real limits[3] = {limit.x, limit.y, limit.z};
-    (void)fit_within(values, limits, 3);
+    (void)sk_fit_within(values, limits, 3);
     return (sk_vec3){values[0], values[1], values[2]};
 }
 
-static sk_vec3 sum_along(const sk_vec3 *axes, const real *amounts, int32_t count)
-{
-    sk_vec3 sum = SK_ZERO;
-    for (int32_t i = 0; i < count; i++) {
-        sum = sk_add_scaled(sum, amounts[i], axes[i]);
-    }
-    return sum;
-}
-
-/* Returns whether each share is within its wheel's torque. */
-static inline bool share_among_wheels(const sk_wheel_settings *wheels, const sk_vec3 *map, sk_vec3 torque,
-                                      const real *direct, real *shares)
-{
-    bool within = true;
-    for (int32_t wheel = 0; wheel < wheels->count; wheel++) {
-        shares[wheel] = direct[wheel] - sk_dot(map[wheel], torque);
-        if (SK_RARELY(!(sk_abs(shares[wheel]) <= wheels->max_torque[wheel]))) {
-            within = false;
-        }
-    }
-    return within;
-}
-
-/* A bit for each wheel that its share would drive past its top speed. */
-static uint32_t blocked_wheels(const sk_wheel_settings *wheels, sk_fast_wheels fast, const real *shares)
-{
-    uint32_t blocked = 0;
-    for (int32_t wheel = 0; wheel < wheels->count; wheel++) {
-        blocked |= sk_bit(wheel) & (shares[wheel] > 0 ? fast.forwards : shares[wheel] < 0 ? fast.backwards : 0);
-    }
-    return blocked;
-}
-
-/* The other wheels take over from the blocked ones. Where they cannot, the direction is lost rather than all control.
- */
-static void avoid_blocked_wheels(const sk_wheel_settings *wheels, sk_fast_wheels fast, sk_vec3 torque,
-                                 const real *direct, uint32_t without, real *shares)
-{
-    sk_vec3 map[SK_MAX_WHEELS];
-    for (int32_t pass = 0; pass < SK_MAX_WHEELS && sk_invert_axes(wheels->axis, wheels->count, without, map) == 3;
-         pass++) {
-        (void)share_among_wheels(wheels, map, torque, direct, shares);
-        const uint32_t blocked = blocked_wheels(wheels, fast, shares) & ~without;
-        if (blocked == 0) {
-            break;
-        }
-        without |= blocked;
-    }
-    for (int32_t wheel = 0; wheel < wheels->count; wheel++) {
-        shares[wheel] = (without & sk_bit(wheel)) != 0 ? 0 : shares[wheel];
-    }
-}
-
-/* Spare wheels can relieve a saturated one. Clipping shows how: the part of the clipped torques that cancels among the
- * wheels is kept, and the demand is scaled to fit beside it. Returns the factor, and falls back on plain scaling. */
-static real fit_with_relief(const sk_wheel_settings *wheels, const sk_vec3 *map, real *shares)
-{
-    real relief[SK_MAX_WHEELS];
-    real plain = 1;
-    real factor = 1;
-    for (int32_t wheel = 0; wheel < wheels->count; wheel++) {
-        relief[wheel] = sk_limit(shares[wheel], wheels->max_torque[wheel]);
-    }
-    const sk_vec3 felt = sum_along(wheels->axis, relief, wheels->count);
-    for (int32_t wheel = 0; wheel < wheels->count; wheel++) {
-        const real limit = wheels->max_torque[wheel];
-        const real size = sk_abs(shares[wheel]);
-        relief[wheel] -= sk_dot(map[wheel], felt);
-        const real room =
-            sk_abs(relief[wheel]) < limit ? limit - (shares[wheel] < 0 ? -relief[wheel] : relief[wheel]) : 0;
-        plain = size > limit ? sk_min(plain, limit / size) : plain;
-        factor = size > room ? sk_min(factor, room / size) : room > 0 ? factor : 0;
-    }
-    const bool helps = factor > plain * WORTHWHILE_RELIEF;
-    for (int32_t wheel = 0; wheel < wheels->count; wheel++) {
-        shares[wheel] =
-            sk_limit(helps ? factor * shares[wheel] + relief[wheel] : plain * shares[wheel], wheels->max_torque[wheel]);
-    }
-    return helps ? factor : plain;
-}
-
-static SK_SELDOM sk_vec3 drive_limited_wheels(const sk_wheel_settings *wheels, const sk_maps *maps, sk_fast_wheels fast,
-                                              sk_vec3 torque, const real *direct, real *shares)
-{
-    const uint32_t without = maps->built_without[SK_GROUP_WHEELS] | blocked_wheels(wheels, fast, shares);
-    if (without == 0 && (maps->spanning & SK_USE_WHEELS) != 0) {
-        return sk_scale(fit_with_relief(wheels, maps->wheel, shares), torque);
-    }
-    avoid_blocked_wheels(wheels, fast, torque, direct, without, shares);
-    (void)fit_within(shares, wheels->max_torque, wheels->count);
-    return sk_scale(-1, sum_along(wheels->axis, shares, wheels->count));
-}
-
-/* Returns whether the plain shares give the whole torque. */
-static inline bool drive_free_wheels(const sk_wheel_settings *wheels, const sk_maps *maps, sk_fast_wheels fast,
-                                     sk_vec3 torque, const real *direct, real *shares)
-{
-    return share_among_wheels(wheels, maps->wheel, torque, direct, shares) &&
-           (fast.forwards | fast.backwards | maps->built_without[SK_GROUP_WHEELS]) == 0 &&
-           (maps->spanning & SK_USE_WHEELS) != 0;
-}
-
-/* Each drive function from here on returns what it gives the body. */
-static sk_vec3 drive_wheels(const sk_wheel_settings *wheels, const sk_maps *maps, sk_fast_wheels fast, sk_vec3 torque,
-                            const real *direct, real *shares)
-{
-    return drive_free_wheels(wheels, maps, fast, torque, direct, shares)
-               ? torque
-               : drive_limited_wheels(wheels, maps, fast, torque, direct, shares);
-}
-
+/* Each drive function returns what it gives the body. */
 static sk_vec3 drive_rods(const sk_rod_settings *rods, const sk_maps *maps, int32_t tick, sk_vec3 dipole, real *shares)
 {
     if (rods->cycle_ticks > 0 && tick >= rods->cycle_ticks - rods->quiet_ticks) {
@@ -149,8 +22,8 @@ static sk_vec3 drive_rods(const sk_rod_settings *rods, const sk_maps *maps, int3
     for (int32_t rod = 0; rod < rods->count; rod++) {
         shares[rod] = sk_dot(maps->rod[rod], dipole);
     }
-    (void)fit_within(shares, rods->max_dipole, rods->count);
-    return sum_along(rods->axis, shares, rods->count);
+    (void)sk_fit_within(shares, rods->max_dipole, rods->count);
+    return sk_sum_along(rods->axis, shares, rods->count);
 }
 
 /* The pulses for an impulse, scaled to fit one period; returns the factor. */
@@ -168,7 +41,7 @@ static real plan_pulses(const sk_table *table, const sk_maps *maps, sk_vec3 impu
             on_time[firing->thruster[i]] += sk_abs(wanted) * firing->on_time[i];
         }
     }
-    return fit_within(on_time, period, table->thrusters.count);
+    return sk_fit_within(on_time, period, table->thrusters.count);
 }
 
 /* Torque that does not fit the period is dropped. An impulse, and any pulse below the minimum, stays owed. */
@@ -186,7 +59,7 @@ static SK_SELDOM sk_vec3 drive_thrusters(const sk_table *table, const sk_maps *m
         on_time[thruster] = on_time[thruster] >= shortest ? on_time[thruster] : 0;
     }
     *owed = (maps->spanning & SK_USE_THRUSTERS) != 0
-                ? sk_sub(*owed, sum_along(thrusters->torque, on_time, thrusters->count))
+                ? sk_sub(*owed, sk_sum_along(thrusters->torque, on_time, thrusters->count))
                 : SK_ZERO;
     return met;
 }
@@ -235,8 +108,8 @@ static void drive_all(const sk_table *table, const sk_mode *mode, const sk_maps 
     if (mode->torque_by == SK_USE_WHEELS) {
         const sk_vec3 outside =
             mode->unload_by != 0 ? unload(table, mode, maps, allocation, status, commands) : SK_ZERO;
-        const sk_vec3 given = drive_wheels(&table->wheels, maps, fast, sk_sub(demand->torque, outside),
-                                           demand->wheel_torque, commands->wheel_torque);
+        const sk_vec3 given = sk_drive_wheels(&table->wheels, maps, fast, sk_sub(demand->torque, outside),
+                                              demand->wheel_torque, commands->wheel_torque);
         allocation->applied_torque = sk_add(given, outside);
     } else if (mode->torque_by == SK_USE_IDEAL_TORQUE) {
         commands->torque = within_box(demand->torque, table->ideal.max_torque);
@@ -290,7 +163,7 @@ bool sk_allocate(const sk_table *table, const sk_mode *mode, const sk_maps *maps
     bool finite = true;
     /* Shares that are within their limits are finite, and so is the torque that they came from. */
     if (wheels_alone &&
-        drive_free_wheels(&table->wheels, maps, fast, torque, demand->wheel_torque, commands->wheel_torque)) {
+        sk_drive_free_wheels(&table->wheels, maps, fast, torque, demand->wheel_torque, commands->wheel_torque)) {
         allocation->applied_torque = torque;
     } else {
         drive_all(table, mode, maps, fast, allocation, status, commands);

@@ -2,8 +2,7 @@
 #ifndef SK_ALLOCATION_H
 #define SK_ALLOCATION_H
 
-#include "estimator.h"
-#include "maps.h"
+#include "wheels.h"
 
 typedef struct {
     bool unloading;

@@ -23,7 +23,7 @@ _MOMENTUM_SHARE = 0.8
 # The tracking loop's gain times its lag; it goes unstable near 1.
 _MOST_TRACKING_LAG = 0.25
 # Multiples of the paper's tracking gain to try, until the feedback can give this many times the wheels' dry friction.
-_STIFFENINGS = (1, 2, 4, 8, 16)
+_STIFFENINGS = (1, 2, 4, 8, 16, 32, 64)
 _FRICTION_MARGIN = 5
 _PROFILES = {1: (1.0, 0.0), 2: (1.0, 1.0), 3: (2.0, -1.0)}
 _Gain = Annotated[float, Quantity("1/s", above=0, most=1e6)]
