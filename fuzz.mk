@@ -35,7 +35,7 @@ fuzz-short: $(FUZZERS:%=$(FUZZ_DIR)/%) fuzz-seeds
 	$(call FUZZ_EACH,$(FUZZ_DIR)/short,-seed=1 -runs=$(FUZZ_RUNS) -use_cmp=0 -reload=0)
 
 fuzz-seeds:
-	$(PYTHON) tests/fuzz_seeds.py $(FUZZ_DIR)/seeds
+	PYTHONPATH=. $(PYTHON) tests/fuzz_seeds.py $(FUZZ_DIR)/seeds
 
 $(FUZZ_DIR)/table-%: c_core/fuzz/table.c $(FUZZ_INPUTS)
 	@mkdir -p $(@D)

@@ -55,14 +55,15 @@ def main() -> int:
     few, many, reported = Case(10_000, 10), Case(100_000, 10), Case(100_000, 10, jobs=2, report=True)
     short, long = Case(96, 5615), Case(96, 56150)
     alone, paired = Case(1000, 5615), Case(1000, 5615, jobs=2)
-    costs = {}
+    cases = (few, many, reported, short, long, alone, paired)
+    # The best of three turns, since other load on the machine only ever adds time.
+    turns = [{case: measure(case) for case in cases} for _ in range(3)]
+    costs = {case: min(turn[case] for turn in turns) for case in cases}
     print(f"{'runs':>8} {'duration':>9} {'jobs':>5} {'report':>7} {'wall':>9} {'CPU':>9} {'peak':>8}")
-    for case in (few, many, reported, short, long, alone, paired):
-        cost = costs[case] = measure(case)
+    for case, cost in costs.items():
         print(
             f"{case.runs:8,} {case.duration:7g} s {case.jobs:5} {'yes' if case.report else 'no':>7} "
-            f"{cost.wall:7.2f} s {cost.cpu:7.2f} s {cost.megabytes:5.0f} MB",
-            flush=True,
+            f"{cost.wall:7.2f} s {cost.cpu:7.2f} s {cost.megabytes:5.0f} MB"
         )
     figures: list[tuple[str, float, float, float]] = [
         ("100,000 runs and their report: peak MB", costs[reported].megabytes, 0, 500),
