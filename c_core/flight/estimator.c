@@ -79,11 +79,14 @@ void sk_estimate_state(const sk_table *table, sk_estimator *estimator, const sk_
         forget_lost_sensors(estimator, lost, estimate);
     }
     sk_vec3 earlier_rate = estimator->gyro;
+    sk_vec3 gyro = earlier_rate;
     if (SK_USUALLY((usable & sk_bit(SK_SENSOR_GYRO)) != 0)) {
-        earlier_rate = (estimator->held & SK_KNOWN_RATE) != 0 ? earlier_rate : sensors->rate;
-        estimator->gyro = sensors->rate;
+        gyro = (sk_vec3){sensors->rate.x, sensors->rate.y, sensors->rate.z};
+        earlier_rate = SK_USUALLY((estimator->held & SK_KNOWN_RATE) != 0) ? earlier_rate : gyro;
+        estimator->gyro = gyro;
         estimator->held |= SK_KNOWN_RATE;
     }
+    estimate->rate = gyro;
     if ((usable & sk_bit(SK_SENSOR_TACHOMETERS)) != 0) {
         take_wheel_speeds(&table->wheels, estimator, sensors->wheel_speed, estimate);
     }
@@ -101,6 +104,7 @@ void sk_estimate_state(const sk_table *table, sk_estimator *estimator, const sk_
         } else {
             sk_mekf_stop(&estimator->filter, status);
         }
+        estimate->rate = sk_sub(estimator->gyro, estimate->gyro_bias);
     } else if (SK_USUALLY((usable & sk_bit(SK_SENSOR_ATTITUDE)) != 0)) {
         take_attitude(estimator, sensors->attitude, estimate);
     } else if ((estimator->held & SK_KNOWN_RATE) == 0 &&
@@ -111,6 +115,5 @@ void sk_estimate_state(const sk_table *table, sk_estimator *estimator, const sk_
         const sk_quat step = sk_from_rotation_vector(turn_since(table, estimator, earlier_rate, estimate));
         estimate->attitude = sk_normalised(sk_multiply(estimate->attitude, step));
     }
-    estimate->rate = sk_sub(estimator->gyro, estimate->gyro_bias);
     status->known |= estimator->held;
 }

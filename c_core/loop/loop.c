@@ -27,9 +27,7 @@ static __attribute__((noinline)) void enter_interval(run_group *group, int nodes
     const size_t used =
         has_extras(&group->setup->plant) || group->log != NULL ? sizeof group->around : sizeof group->around.gradient;
     fit_surroundings(group->nodes, used / sizeof(cubic), &group->around);
-    if (group->setup->moving_targets) {
-        fit_targets(group);
-    }
+    fit_targets(group);
 }
 
 LANE_INLINE void look_around(run_group *group, const sk_plant_settings *plant, schedule *plan, int64_t step,
