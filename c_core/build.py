@@ -23,6 +23,8 @@ FLAGS = ["-std=gnu11", "-O3", "-g1", "-fPIC", "-fvisibility=hidden", "-ffp-contr
 FLAGS += ["-fno-strict-aliasing", "-fno-tree-slp-vectorize"]
 # Its loops run over a few devices; vectorised, they spend longer shuffling than computing.
 FLIGHT_FLAGS = ["-O2", "-fno-tree-vectorize", "-fstrict-aliasing"]
+# Unlike gcc, clang flattens only the first level of calls.
+CLANG_FLIGHT_FLAGS = ["-mllvm", "-inline-threshold=5000"]
 X86_WIDTHS = {4: ["-mavx2"], 8: ["-mavx512f", "-mavx512dq", "-mavx512vl"]}
 HEADERS = {
     "double": ["loop/pilot.h", "loop/own_law.h", "flight/field.h", "loop/loop.h", "plant/orbit.h"],
@@ -77,7 +79,7 @@ def _units(precision: str, scratch: Path) -> list[tuple[Path, list[str]]]:
     flight.write_text(_includes([*flight_sources(), CORE / "loop/own_law.c", CORE / "loop/pilot.c"]))
     binding = _write_binding(precision, defines, scratch)
     units = [
-        (flight, [*defines, *FLIGHT_FLAGS]),
+        (flight, [*defines, *FLIGHT_FLAGS, *(CLANG_FLIGHT_FLAGS if _is_clang() else [])]),
         (binding, [*defines, "-O1", "-fvisibility=default", f"-I{sysconfig.get_paths()['include']}"]),
     ]
     if precision == "double":
@@ -125,6 +127,10 @@ def _includes(paths: Sequence[Path]) -> str:
 
 def _compiler() -> list[str]:
     return shlex.split(os.environ.get("CC", "cc"))
+
+
+def _is_clang() -> bool:
+    return "__clang__" in _run([*_compiler(), "-E", "-dM", "-xc", "-"], "")
 
 
 def _run(command: list[str], text: str | None = None) -> str:

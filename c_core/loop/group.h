@@ -13,7 +13,7 @@ typedef struct {
     int count;       /* lanes in use */
     uint32_t flying; /* a bit for each run that has not diverged */
     uint32_t unread; /* a bit for each run that may have new events */
-    bool turned; /* some run wants another attitude than the inertial axes */
+    bool turned;     /* some run wants another attitude than the inertial axes */
     sk_port *ports;
     char *states;
     sk_log *log;
@@ -32,7 +32,8 @@ LANE_INLINE const sk_status *status_of(const run_group *group, int run)
 static void fit_targets(run_group *group)
 {
     const lane_vec3 offset = lane_vector_part(group->runs->offset);
-    group->turned = group->setup->moving_targets || lane_any(LANE_TEST(lane_largest(offset) != 0) | LANE_TEST(group->runs->offset.w != 1));
+    group->turned = group->setup->moving_targets ||
+                    lane_any(LANE_TEST(lane_largest(offset) != 0) | LANE_TEST(group->runs->offset.w != 1));
     if (!group->setup->moving_targets) {
         return;
     }

@@ -22,7 +22,9 @@ LANE_INLINE sk_signals signals_at(const run_group *group, const sk_plant_setting
 {
     const sk_runs *runs = group->runs;
     const sk_body_lanes *body = &runs->vehicle.body;
-    const lane_quat error = group->turned ? lane_multiply(lane_conjugate(wanted_attitude(group, now->share)), body->attitude) : body->attitude;
+    const lane_quat error = group->turned
+                                ? lane_multiply(lane_conjugate(wanted_attitude(group, now->share)), body->attitude)
+                                : body->attitude;
     lane wheel_speed = lane_of(0);
     for (int i = 0; i < plant->wheel_count; i++) {
         wheel_speed = lane_max(wheel_speed, lane_abs(runs->vehicle.actuators.wheels[i].speed));

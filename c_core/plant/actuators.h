@@ -24,7 +24,8 @@ typedef struct {
 LANE_INLINE lane motor_torque(const sk_wheel_lanes *wheel, lane stopping_gain)
 {
     const lane torque = wheel->gain * lane_limit(wheel->command, wheel->max_torque);
-    if (!LANE_RARELY(lane_any(LANE_TEST((wheel->max_speed - lane_abs(wheel->speed)) * stopping_gain < lane_abs(torque))))) {
+    if (!LANE_RARELY(
+            lane_any(LANE_TEST((wheel->max_speed - lane_abs(wheel->speed)) * stopping_gain < lane_abs(torque))))) {
         return torque;
     }
     const lane most = lane_max((wheel->max_speed - wheel->speed) * stopping_gain, lane_of(0));
@@ -55,7 +56,9 @@ LANE_INLINE void act_wheels(const sk_plant_settings *settings, sk_vehicle *vehic
         result->wheel_torque = lane_add_scaled(result->wheel_torque, torque, wheel->axis);
         result->wheel_momentum = lane_add_scaled(result->wheel_momentum, wheel->spin, wheel->axis);
     }
-    result->control_torque = lane_sub(result->control_torque, settings->wheel_friction ? lane_add(result->wheel_torque, friction_torque) : result->wheel_torque);
+    result->control_torque =
+        lane_sub(result->control_torque,
+                 settings->wheel_friction ? lane_add(result->wheel_torque, friction_torque) : result->wheel_torque);
 }
 
 LANE_INLINE void act_rods(const sk_plant_settings *settings, sk_vehicle *vehicle, const moment *now, effort *result)
