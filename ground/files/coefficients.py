@@ -14,6 +14,7 @@ MAX_DEGREE = 40
 MAX_EPOCHS = 2000
 _FORECAST_YEARS = 5.0  # The life of the secular variation, in both IGRF and WMM.
 _NANOTESLA = 1e-9
+_YEAR = r"\d{4}([.,]\d*)?"
 
 
 class _Row(NamedTuple):
@@ -53,7 +54,10 @@ def read_coefficients(path: Path) -> tuple[np.ndarray, np.ndarray]:
                 return _arrange(*_world_magnetic_model(rows[index:]))
             if re.match(r"\d{1,4} \d{1,4} \d{1,6}( |$)", " ".join(row.cells), re.ASCII) and rows[index + 1 :]:
                 return _arrange(*_spherical_harmonic_coefficients(rows[index:]))
-        raise fault("has no header of a known coefficient file. Give a .shc, igrfNNcoeffs.txt or WMM.COF file.")
+        raise fault(
+            "has no header of a known coefficient file. Give a .shc, igrfNNcoeffs.txt or WMM.COF file, "
+            "with its columns as published."
+        )
 
 
 def _spherical_harmonic_coefficients(rows: list[_Row]) -> tuple[list[float], list[_Term], int]:
@@ -70,10 +74,13 @@ def _spherical_harmonic_coefficients(rows: list[_Row]) -> tuple[list[float], lis
 
 def _igrf_table(rows: list[_Row]) -> tuple[list[float], list[_Term], int]:
     header, *body = rows
-    has_forecast = not re.fullmatch(r"\d{4}([.,]\d*)?", header.cells[-1])
+    has_forecast = not re.fullmatch(_YEAR, header.cells[-1])
     epochs = header.cells[3 : -1 if has_forecast else None]
-    if not epochs:
-        raise fault('names no epoch. The header must read like "g/h n m 2020.0 2025.0 2025-30".', header.line)
+    if header.cells[1:3] != ["n", "m"] or not epochs or not all(re.fullmatch(_YEAR, cell) for cell in epochs):
+        raise fault(
+            'has other columns than the IGRF table. Keep them in the order "g/h n m 2020.0 2025.0 2025-30".',
+            header.line,
+        )
     years = _Row(header.line, epochs).numbers(len(epochs))
     if has_forecast:
         years.append(years[-1] + _FORECAST_YEARS)

@@ -42,7 +42,7 @@ def inspect(
     sections = contents.pop("sections")
     print_table(
         ("", ""),
-        [(name.replace("_", " "), str(value)) for name, value in contents.items()],
+        [(name.replace("_", " "), _brief(value)) for name, value in contents.items()],
         f"{file} is a valid gain table",
     )
     for name, fields in sections.items():
@@ -51,6 +51,8 @@ def inspect(
 
 def _brief(value: object, most: int = 16) -> str:
     """`--json` gives every value, with all its digits."""
+    if isinstance(value, dict):
+        return ", ".join(f"{key} ({_brief(each)})" for key, each in value.items())
     if not isinstance(value, list):
         return f"{value:.6g}" if isinstance(value, float) else str(value)
     more = [f"… {len(value)} in all"] if len(value) > most else []

@@ -1,5 +1,6 @@
 """Faults between the keys of a scenario."""
 
+import warnings
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from ground.model.base import KeyFault, suggestion
 from ground.model.checks import check_device_name, check_mission, check_mode_name, check_vehicle, is_multiple
 from ground.model.validation import Finding
+from ground.problems import InputWarning
 from sil.requirements import check_requirements
 from sil.scenarios.dispersions import sampler_for
 from sil.scenarios.scenario import Scenario
@@ -40,6 +42,16 @@ def check_dispersions(scenario: Scenario) -> Iterator[Finding]:
             yield Finding(key, str(error), (path, "truth", *["orbit"] * ("orbit" in str(error))))
     if "spacecraft.residual_dipole" in scenario.dispersions and scenario.simulated.orbit is None:
         yield Finding("dispersions.spacecraft.residual_dipole", "needs an orbit. Add an [orbit] table.", ("orbit",))
+
+
+def warn_of_blind_navigation(scenario: Scenario) -> None:
+    paths = [path for path in scenario.dispersions if path.startswith("orbit.")]
+    if paths and scenario.sensors.gnss is None and scenario.used_targets & {"nadir", "ground-site"}:
+        message = (
+            "the flight code knows only the nominal orbit, so each draw is a navigation error. "
+            "If that is not meant, add [sensors.gnss]."
+        )
+        warnings.warn(str(scenario.problem(f"dispersions.{paths[0]}", message)), InputWarning, stacklevel=3)
 
 
 def _not_in_steps(scenario: Scenario, key: str, time: float | None) -> Iterator[Finding]:

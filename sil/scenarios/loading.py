@@ -13,7 +13,7 @@ from ground.model.paths import assign
 from ground.model.source import Source
 from ground.model.validation import Finding, validate
 from ground.problems import InputError, Problem
-from sil.scenarios.checks import check_dispersions, check_scenario, check_simulated
+from sil.scenarios.checks import check_dispersions, check_scenario, check_simulated, warn_of_blind_navigation
 from sil.scenarios.dispersions import SIMULATED_TABLES
 from sil.scenarios.scenario import Scenario
 from sil.scenarios.shipped import examples
@@ -45,6 +45,7 @@ def load(source: ScenarioSource, set: Mapping[str, Any] | None = None) -> Scenar
         )
     scenario = validate(Scenario, origin, _check_all)
     warn_of_oddities(scenario)
+    warn_of_blind_navigation(scenario)
     return scenario
 
 

@@ -103,3 +103,12 @@ def test_draws_reach_the_body_about_the_truth():
     )
     np.testing.assert_allclose(result["rate_final"], 1e-2 / result["spacecraft.inertia_zz"], rtol=1e-12)
     assert 36 <= result["spacecraft.inertia_zz"].min() < result["spacecraft.inertia_zz"].max() <= 44
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_drawn_orbit_that_the_flight_code_cannot_know_warns():
+    nadir = {"modes.hold": {"target": "nadir", "law": {"type": "mrp-pd"}}, "sensors.attitude": {}, "sensors.gyro": {}}
+    drawn = {"dispersions": {"orbit.altitude": normal("10 km")}}
+    with pytest.warns(ground.InputWarning, match="navigation error"):
+        craft(ORBIT, WHEELS, nadir, drawn)
+    assert craft(ORBIT, WHEELS, nadir, drawn, {"sensors.gnss": {}}).sensors.gnss

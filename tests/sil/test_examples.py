@@ -20,3 +20,11 @@ def test_each_example_designs_and_flies(name):
     assert (result.status, result.metrics["faults_detected"]) == ("ok", 0)
     assert np.isfinite(commands).all()
     assert commands.any()
+
+
+@pytest.mark.parametrize(("precision", "seed"), [("double", 11), ("single", 12)])
+def test_the_mission_passes_its_campaign(precision, seed):
+    result = sil.campaign("cubesat-mission", 299, seed=seed, precision=precision)
+    assert [(each.verdict, each.probability, each.confidence) for each in result.requirements] == [
+        ("pass", 0.99, 0.95)
+    ] * 5
