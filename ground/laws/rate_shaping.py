@@ -1,7 +1,7 @@
 """Lu and Wie, "Nonlinear Quaternion Feedback Control for Spacecraft via Angular Velocity Shaping"."""
 
 from functools import cache
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -22,11 +22,21 @@ _MARGIN = 1.06
 _MOMENTUM_SHARE = 0.8
 # The tracking loop's gain times its lag; it goes unstable near 1.
 _MOST_TRACKING_LAG = 0.25
-# Multiples of the paper's tracking gain to try, until the feedback can give this many times the wheels' dry friction.
-_STIFFENINGS = (1, 2, 4, 8, 16, 32, 64)
+# The feedback should be able to give this many times the wheels' dry friction.
 _FRICTION_MARGIN = 5
 _PROFILES = {1: (1.0, 0.0), 2: (1.0, 1.0), 3: (2.0, -1.0)}
 _Gain = Annotated[float, Quantity("1/s", above=0, most=1e6)]
+
+
+class _Tuning(NamedTuple):
+    """λ and a, as multiples of the slew gain."""
+
+    tracking: float
+    layer: float
+
+
+# The paper's; stiffer ones for a low rate limit; and wider layers for a slow flight computer.
+_TUNINGS = [_Tuning(2**n * _TRACKING, _LAYER) for n in range(7)] + [_Tuning(_TRACKING / n, n * _LAYER) for n in (2, 4)]
 
 
 class RateShaping(Law):
@@ -54,9 +64,12 @@ class RateShaping(Law):
         return self
 
     def synthesise(self, context: Context) -> Synthesis:
-        slew_gain, stiffening = (self.slew_gain, 1) if self.slew_gain else self._derived(context)
-        layer = self.boundary_layer or _LAYER * slew_gain
-        tracking_gain = self.tracking_gain or stiffening * slew_gain * (layer + slew_gain) / (2.3 * layer)
+        if self.slew_gain is None:
+            slew_gain, tuning = self._derived(context)
+            layer, tracking_gain = tuning.layer * slew_gain, tuning.tracking * slew_gain
+        else:
+            slew_gain, layer = self.slew_gain, self.boundary_layer or _LAYER * self.slew_gain
+            tracking_gain = self.tracking_gain or slew_gain * (layer + slew_gain) / (2.3 * layer)
         return Synthesis(
             {"profile": self.profile, "slew_gain": slew_gain, "boundary_layer": layer, "tracking_gain": tracking_gain}
         )
@@ -84,24 +97,24 @@ class RateShaping(Law):
             figures=figures,
         )
 
-    def _derived(self, context: Context) -> tuple[float, int]:
-        """α and the stiffening. Under a low rate limit the paper's tuning would be too soft to overcome friction."""
+    def _derived(self, context: Context) -> tuple[float, _Tuning]:
+        """α, with the first tuning that overcomes the wheels' friction, or else the one that comes nearest."""
         wheels = context.mission.actuators.wheels if context.roles.torque == "wheels" else None
         friction = np.linalg.norm(wheels.coulomb_friction or 0) if wheels else 0
-        per_unit = _TRACKING * _LAYER * np.linalg.eigvalsh(context.inertia)[0]
-        best, most_resisted = (0.0, 1), 0.0
-        for stiffening in _STIFFENINGS:
-            slew_gain = self._fastest_slew_gain(context, stiffening)
-            resisted = per_unit * stiffening * slew_gain**2
+        best, most_resisted = (0.0, _TUNINGS[0]), 0.0
+        for tuning in _TUNINGS:
+            slew_gain = self._fastest_slew_gain(context, tuning)
+            resisted = np.linalg.eigvalsh(context.inertia)[0] * tuning.tracking * tuning.layer * slew_gain**2
+            # A later tuning is further from the paper's, so it must be worth that.
             if resisted > 1.2 * most_resisted:
-                best, most_resisted = (slew_gain, stiffening), resisted
+                best, most_resisted = (slew_gain, tuning), resisted
             if most_resisted >= _FRICTION_MARGIN * friction:
                 break
         return best
 
-    def _fastest_slew_gain(self, context: Context, stiffening: int) -> float:
+    def _fastest_slew_gain(self, context: Context, tuning: _Tuning) -> float:
         """Rates scale with α and torques with α², so one sweep serves every spacecraft."""
-        rate, acceleration = _unit_slews(self.profile, stiffening)
+        rate, acceleration = _unit_slews(self.profile, tuning)
         authority, momentum = context.authority, rate @ context.inertia
         torques = [acceleration @ context.inertia + np.cross(rate, momentum)]
         if context.roles.torque == "wheels":
@@ -119,25 +132,29 @@ class RateShaping(Law):
             within((self.max_torque or UNLIMITED) / _MARGIN, np.abs(torques).max()),
             within(min(authority.torque, UNLIMITED) / _MARGIN, np.linalg.norm(torques, axis=-1).max()),
             _MOMENTUM_SHARE * authority.momentum / np.linalg.norm(momentum, axis=-1).max(),
-            _MOST_TRACKING_LAG / (stiffening * _TRACKING) / context.lag,
+            _MOST_TRACKING_LAG / tuning.tracking / context.lag,
         )
 
 
 @cache
-def _unit_slews(profile: int, stiffening: int) -> tuple[np.ndarray, np.ndarray]:
+def _unit_slews(profile: int, tuning: _Tuning) -> tuple[np.ndarray, np.ndarray]:
     """Rates and accelerations, one row an instant, of slews from rest about many axes with α = 1."""
     grid = np.stack(np.meshgrid(*[np.linspace(-1, 1, 9)] * 3), -1).reshape(-1, 3)
     axes = rotations.unit(grid[np.abs(grid).max(axis=1) == 1])
     attitude = rotations.from_rotation_vector(np.concatenate([angle * axes for angle in (1.0, 1.7, 2.3, 2.8, np.pi)]))
-    rate, (base, slope), step = np.zeros_like(attitude[:, 1:]), _PROFILES[profile], 0.02 / stiffening
+    rate, (base, slope), step = (
+        np.zeros_like(attitude[:, 1:]),
+        _PROFILES[profile],
+        0.02 * min(_TRACKING / tuning.tracking, 1),
+    )
     rates, accelerations = [], []
-    # Every peak comes before the slip has gone, which takes at most 2 / (λa) = 4.5 / stiffening.
+    # Every peak comes before the slip has gone, which takes at most 2 / (λa) ≤ 4.5.
     for _ in range(250):
         scalar, vector = attitude[:, :1], attitude[:, 1:]
         turning = rotations.multiply(attitude, np.insert(rate, 0, 0, axis=1)) / 2
         wanted_change = -(base + slope * scalar) * turning[:, 1:] - slope * turning[:, :1] * vector
-        acceleration = wanted_change - stiffening * _TRACKING * np.clip(
-            rate + (base + slope * scalar) * vector, -_LAYER, _LAYER
+        acceleration = wanted_change - tuning.tracking * np.clip(
+            rate + (base + slope * scalar) * vector, -tuning.layer, tuning.layer
         )
         rates.append(rate)
         accelerations.append(acceleration)

@@ -126,12 +126,6 @@ class Mission(Model):
         return self.orbit.period(self.environment.mu, self.start) if self.orbit else None
 
     @property
-    def feels_field(self) -> bool:
-        return self.orbit is not None and bool(
-            self.sensors.magnetometer or self.actuators.magnetorquers or any(self.spacecraft.residual_dipole)
-        )
-
-    @property
     def used_targets(self) -> set[str]:
         return {"inertial", *self.flight.targets, *(mode.target for mode in self.modes.values())}
 

@@ -1,3 +1,4 @@
+import json
 import struct
 from pathlib import Path
 
@@ -139,3 +140,15 @@ def test_a_table_of_format_1_still_flies(flight):
     software.step(SensorPacket(0, attitude=[0.6, 0.8, 0, 0], rate=[0.01, 0, 0], wheel_speed=[0, 0, 0, 0]))
     np.testing.assert_allclose(software.telemetry.demanded_torque, [-1.0 * 0.5 - 5.0 * 0.01, 0, 0], atol=1e-15)
     assert GainTable(SAMPLES / "cubesat-mission.v1.bin").modes == ("detumble", "sun", "nadir")
+    assert GainTable(SAMPLES / "cubesat-mission-single.v1.bin").modes == ("detumble", "sun", "slew", "nadir")
+
+
+@pytest.mark.parametrize("flight", FLIGHTS)
+def test_each_laws_table_of_format_1_still_demands_what_it_did_when_saved(flight):
+    for law, saved in json.loads((SAMPLES / "laws.v1" / "demands.json").read_text()).items():
+        software = FlightSoftware(SAMPLES / "laws.v1" / f"{law}.bin", flight)
+        for time in software.table.period * np.arange(3):
+            field = [2e-5, 1e-6 * time, -1e-5]
+            software.step(SensorPacket(time, attitude=[0.8, 0.2, -0.4, 0.4], rate=[0.01, 0, 0], field=field))
+        demand = [*software.telemetry.demanded_torque, *software.telemetry.demanded_dipole]
+        np.testing.assert_allclose(demand, saved, rtol=1e-9, atol=1e-15, err_msg=law)

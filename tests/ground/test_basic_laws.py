@@ -63,7 +63,7 @@ def test_derived_slew_gains_never_saturate_the_wheels(vehicle):
     stronger = scenario.changed(
         {
             "actuators.wheels.max_torque": 100,
-            "modes.slew.law.slew_gain": ground.design(scenario).table.gains("slew").slew_gain,
+            "modes.slew.law": {"type": "rate-shaping", **vars(ground.design(scenario).table.gains("slew"))},
         }
     )
     np.testing.assert_array_equal(limited["torque_rms"], sil.campaign(stronger, 32)["torque_rms"])
@@ -78,6 +78,13 @@ def test_a_slow_slew_overcomes_the_wheels_friction_and_keeps_its_limits(profile)
     assert result["rate_max"].max() <= np.radians(0.5)
     assert result["torque_max"].max() <= 0.1
     assert result["pointing_error_final"].max() < np.radians(2)
+
+
+def test_a_slew_on_a_slow_computer_overcomes_the_wheels_friction():
+    slow = {"flight": {"period": 1, "delay": 0.5}, "actuators.wheels.coulomb_friction": "1 mNm"}
+    result = sil.campaign(craft(PERFECT, WHEELS, slow, shaping(max_torque=0.1), ANY_ATTITUDE, duration=2000), 64)
+    assert result["torque_max"].max() <= 0.1
+    assert result["pointing_error_final"].max() < np.radians(3)
 
 
 def test_bandwidth_and_damping_give_that_second_order_response():

@@ -16,7 +16,7 @@ from sil.campaigns import cluster, store
 from sil.scenarios.shipped import own_law_files
 
 ROOT = Path(sil.__file__).parents[1]
-ELEMENTS = Path(__file__).parents[2] / "samples" / "campaign-format-1" / "inputs"
+ELEMENTS = Path(__file__).parents[2] / "samples" / "campaign.v1" / "inputs"
 
 
 @pytest.fixture(scope="module")
