@@ -56,9 +56,7 @@ installs: core $(READY:%=%-test)
 	PYTHON=$(PYTHON) bash .ci/installs
 
 bench: core $(BASILISK)
-	$(PYTHON) -m benchmarks.speed $(BASILISK)
-	$(PYTHON) -m benchmarks.scaling
-	$(PYTHON) -m benchmarks.board
+	@missed=0; for benchmark in 'speed $(BASILISK)' scaling board; do $(PYTHON) -m benchmarks.$$benchmark || missed=1; done; exit $$missed
 
 .venv-basilisk/bin/python:
 	python3 -m venv .venv-basilisk
