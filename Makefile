@@ -1,8 +1,10 @@
 # Each target sets up what it needs in .venv. To use an environment of your own: make test PYTHON=python READY=
-PYTHON ?= $(CURDIR)/.venv/bin/python
+PYTHON ?= .venv/bin/python
 READY ?= .venv/ready
 BASILISK ?= .venv-basilisk/bin/python
-TOOL = PATH="$(dir $(PYTHON)):$$PATH"
+# For use in other folders. It may hold spaces.
+FULL_PYTHON = $(shell $(PYTHON) -c 'import sys; print(sys.executable)')
+TOOL = PATH="$$(dirname "$(FULL_PYTHON)"):$$PATH"
 C_FILES = $(shell find c_core -name '*.[ch]')
 export OPENBLAS_NUM_THREADS = 1
 
@@ -46,14 +48,14 @@ format: $(READY:%=%-lint)
 sanitize: $(READY:%=%-test)
 	mkdir -p build/sanitized
 	tar -c --exclude='*.so' --exclude=__pycache__ c_core fsw ground sil tests pyproject.toml | tar -x -C build/sanitized
-	cd build/sanitized && CC=gcc CFLAGS='-O1 -fsanitize=address,undefined -fno-sanitize-recover=all' $(PYTHON) c_core/build.py
+	cd build/sanitized && CC=gcc CFLAGS='-O1 -fsanitize=address,undefined -fno-sanitize-recover=all' "$(FULL_PYTHON)" c_core/build.py
 	cd build/sanitized && LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" ASAN_OPTIONS=detect_leaks=0 \
-		$(PYTHON) -m pytest -n auto -q tests/c_core/test_lanes.py tests/c_core/test_actuators.py tests/fsw/test_table.py \
+		"$(FULL_PYTHON)" -m pytest -n auto -q tests/c_core/test_lanes.py tests/c_core/test_actuators.py tests/fsw/test_table.py \
 		tests/fsw/test_allocation.py tests/fsw/test_twins.py tests/sil/test_examples.py tests/sil/test_faults.py \
 		-k 'not python and not agree and not false_alarm and not campaign'
 
 installs: core $(READY:%=%-test)
-	PYTHON=$(PYTHON) bash .ci/installs
+	PYTHON="$(FULL_PYTHON)" bash .ci/installs
 
 bench: core $(BASILISK)
 	@missed=0; for benchmark in 'speed $(BASILISK)' scaling board; do $(PYTHON) -m benchmarks.$$benchmark || missed=1; done; exit $$missed
