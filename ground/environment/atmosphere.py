@@ -1,6 +1,8 @@
 """The density of the upper atmosphere: NRLMSISE-00 with given space weather."""
 
 from datetime import UTC, datetime
+from functools import cache
+from typing import Any
 
 import erfa
 import numpy as np
@@ -19,8 +21,7 @@ def density(
 
     `solar_flux` is F10.7 in solar flux units, both the day's and the 81-day mean. `geomagnetic_index` is the daily Ap.
     """
-    import pymsis
-
+    pymsis = _started_pymsis()
     if not 60 <= solar_flux <= 300:
         raise InputError(f"a solar flux of {solar_flux:g} is outside the density model. Give F10.7 from 60 to 300.")
     if not 0 <= geomagnetic_index <= 400:
@@ -46,3 +47,14 @@ def density(
     if not (np.isfinite(densities) & (densities >= 0)).all():
         raise InputError("the density model breaks down in so strong a storm. Lower the geomagnetic index.")
     return densities
+
+
+@cache
+def _started_pymsis() -> Any:
+    """pymsis fails to start from a folder with an accent in its path, which NRLMSISE-00 does not even read."""
+    import pymsis
+
+    folder = getattr(pymsis.msis, "_MSIS_PARAMETER_PATH", "")
+    if not folder.isascii():
+        pymsis.msis._MSIS_PARAMETER_PATH = "./"
+    return pymsis

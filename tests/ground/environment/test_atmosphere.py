@@ -4,7 +4,7 @@ import numpy as np
 import pymsis
 import pytest
 
-from ground.environment.atmosphere import density
+from ground.environment.atmosphere import _started_pymsis, density
 from ground.environment.frames import earth_to_inertial, rotate, site_position
 from ground.environment.sun import sun_position
 from ground.problems import InputError
@@ -34,3 +34,12 @@ def test_the_air_is_denser_by_day_and_under_an_active_sun_and_ends():
 def test_indices_off_their_scales_are_refused(change):
     with pytest.raises(InputError, match=r"Give .* from"):
         density(EPOCH, np.zeros(1), np.full((1, 3), 4e6), **MODERATE | change)
+
+
+def test_the_model_starts_when_installed_under_a_path_with_an_accent(monkeypatch):
+    position = np.full((1, 3), 4e6)
+    expected = density(EPOCH, np.zeros(1), position, **MODERATE)
+    monkeypatch.setattr(pymsis.msis, "_MSIS_PARAMETER_PATH", "/home/zoë/pymsis/")
+    monkeypatch.setattr(pymsis.msis.msis00f, "_last_used_options", None)
+    _started_pymsis.cache_clear()
+    assert density(EPOCH, np.zeros(1), position, **MODERATE) == expected
