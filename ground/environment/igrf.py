@@ -159,7 +159,7 @@ def _schmidt_factors(degree: int) -> np.ndarray:
 def _decimal_years(epoch: datetime, times: np.ndarray) -> np.ndarray:
     seconds = epoch.timestamp() + np.asarray(times, dtype=float)
     year = np.floor(seconds).astype("datetime64[s]").astype("datetime64[Y]")
-    start, end = (boundary.astype("datetime64[s]").astype(float) for boundary in (year, year + 1))
+    start, end = (boundary.astype("datetime64[s]").astype(float) for boundary in (year, year + np.timedelta64(1, "Y")))
     return 1970 + year.astype(float) + (seconds - start) / (end - start)
 
 
