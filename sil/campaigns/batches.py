@@ -43,7 +43,7 @@ class Planner:
     def take(self, workers: int) -> range:
         timely = _BATCH_SECONDS * max(1, workers / _MOST_BATCHES_A_SECOND) / self._run_seconds
         # Batches shrink towards the end, so that the workers finish together.
-        tapered = max(self.left / (2 * workers), timely / 8)
+        tapered = max(self.left / (2 * workers), timely / 8) if workers > 1 else timely
         size = min(timely, tapered, self.total / workers)
         gap = self._gaps.popleft()
         size = min(LANES * math.ceil(size / LANES), self._most_runs)
