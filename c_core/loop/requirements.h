@@ -45,21 +45,19 @@ static lane level_kept(const sk_criterion *criterion, const lane *levels, lane j
     return kept;
 }
 
-/* Out of line, so that scenarios without such a criterion do not pay for it in registers. */
-static __attribute__((noinline)) void tally_step(const sk_criterion *criterion, lane *ledger, lane *peak,
-                                                 sk_signals signals)
+LANE_INLINE void tally_step(const sk_criterion *criterion, lane *ledger, lane *peak, const sk_signals *signals)
 {
     sk_tally *tally = (sk_tally *)(ledger + criterion->tally_at);
     sk_block *ring = (sk_block *)(ledger + criterion->blocks_at);
-    const lane_bits in_mode = LANE_TEST(signals.mode == (double)criterion->mode);
+    const lane_bits in_mode = LANE_TEST(signals->mode == (double)criterion->mode);
     tally->steps_in_mode = criterion->mode < 0 ? lane_of(INFINITY) : lane_where(in_mode, tally->steps_in_mode + 1);
-    if (signals.step < criterion->first_step) {
+    if (signals->step < criterion->first_step) {
         return;
     }
-    tally->steps_known = lane_where(signals.attitude_known, tally->steps_known + 1);
-    const lane_vec3 sample = watched_vector(criterion, &signals);
+    tally->steps_known = lane_where(signals->attitude_known, tally->steps_known + 1);
+    const lane_vec3 sample = watched_vector(criterion, signals);
     const bool windowed = criterion->index != SK_INDEX_APE;
-    if (windowed && !slide_window(criterion, tally, ring, signals.step, sample)) {
+    if (windowed && !slide_window(criterion, tally, ring, signals->step, sample)) {
         return;
     }
     const double window_steps = (double)(criterion->block_steps * criterion->blocks);
@@ -97,6 +95,21 @@ static __attribute__((noinline)) void conclude(const sk_criteria *criteria, int3
     evidence->value[number] = lane_select(LANE_TEST(worst >= 0), value, lane_of(INFINITY));
 }
 
+/* Out of line, so that scenarios with plain criteria alone do not pay for it in registers. */
+static __attribute__((noinline)) void tally_and_conclude(const sk_criteria *criteria, sk_evidence *evidence,
+                                                         lane *ledger, lane *peaks, sk_signals signals)
+{
+    for (int32_t i = 0; i < criteria->count; i++) {
+        const sk_criterion *criterion = &criteria->criteria[i];
+        if (!criterion->plain && signals.step <= criterion->last_step) {
+            tally_step(criterion, ledger, &peaks[SK_CHANNEL_CRITERIA + i], &signals);
+        }
+        if (signals.step == criterion->last_step) {
+            conclude(criteria, i, ledger, evidence);
+        }
+    }
+}
+
 LANE_INLINE void gather_evidence(const sk_criteria *criteria, sk_evidence *evidence, lane *ledger,
                                  const sk_signals *signals)
 {
@@ -104,20 +117,20 @@ LANE_INLINE void gather_evidence(const sk_criteria *criteria, sk_evidence *evide
     lane *peaks = ledger + (step * criteria->bin_scale >> SK_BIN_SHIFT) * (SK_CHANNEL_CRITERIA + criteria->count);
     peaks[SK_CHANNEL_POINTING] = lane_max(peaks[SK_CHANNEL_POINTING], signals->pointing_error);
     peaks[SK_CHANNEL_RATE_SQUARED] = lane_max(peaks[SK_CHANNEL_RATE_SQUARED], lane_dot(signals->rate, signals->rate));
+    bool more = false;
     for (int32_t i = 0; i < criteria->count; i++) {
         const sk_criterion *criterion = &criteria->criteria[i];
         lane *peak = &peaks[SK_CHANNEL_CRITERIA + i];
         if (step > criterion->last_step) {
             continue;
         }
-        if (LANE_RARELY(!criterion->plain)) {
-            tally_step(criterion, ledger, peak, *signals);
-        } else if (step >= criterion->first_step) {
+        if (criterion->plain && step >= criterion->first_step) {
             *peak = lane_max(*peak, signals->pointing_error);
         }
-        if (LANE_RARELY(step == criterion->last_step)) {
-            conclude(criteria, i, ledger, evidence);
-        }
+        more |= !criterion->plain || step == criterion->last_step;
+    }
+    if (LANE_RARELY(more)) {
+        tally_and_conclude(criteria, evidence, ledger, peaks, *signals);
     }
 }
 

@@ -24,8 +24,7 @@ typedef struct {
 LANE_INLINE lane motor_torque(const sk_wheel_lanes *wheel, lane stopping_gain)
 {
     const lane torque = wheel->gain * lane_limit(wheel->command, wheel->max_torque);
-    if (!LANE_RARELY(
-            lane_any(LANE_TEST((wheel->max_speed - lane_abs(wheel->speed)) * stopping_gain < lane_abs(torque))))) {
+    if (!LANE_RARELY(lane_any_less((wheel->max_speed - lane_abs(wheel->speed)) * stopping_gain, lane_abs(torque)))) {
         return torque;
     }
     const lane most = lane_max((wheel->max_speed - wheel->speed) * stopping_gain, lane_of(0));

@@ -109,8 +109,11 @@ LANE_INLINE lane lane_angle(lane_quat q)
     /* Below 5 degrees the series of 2 asin is as good, and needs no division. */
     const lane small = sine * ((2 + square * (1 / 3.0)) +
                                square * square * ((3 / 20.0 + square * (5 / 56.0)) + square * square * (35 / 576.0)));
-    const lane_bits large = LANE_TEST(square > 0x1p-9);
-    return lane_any(large) ? lane_select(large, 4 * lane_atan(sine, 1 + lane_abs(q.w)), small) : small;
+    const lane edge = lane_of(0x1p-9);
+    if (!lane_any_less(edge, square)) {
+        return small;
+    }
+    return lane_select(LANE_TEST(edge < square), 4 * lane_atan(sine, 1 + lane_abs(q.w)), small);
 }
 
 #endif

@@ -83,6 +83,15 @@ LANE_INLINE bool lane_any(lane_bits test)
 #endif
 }
 
+LANE_INLINE bool lane_any_less(lane a, lane b)
+{
+#if SK_WIDTH == 8 && defined(__AVX512F__)
+    return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ) != 0;
+#else
+    return lane_any(LANE_TEST(a < b));
+#endif
+}
+
 LANE_INLINE lane lane_sqrt(lane value)
 {
 #ifdef LANE_X86

@@ -18,7 +18,8 @@ LANE_INLINE void read_channel(const sk_sensor_settings *settings, sk_channel *ch
     if (settings->noisy) {
         value += draw_noise(channel, sample);
     }
-    channel->reading = settings->digital ? lane_limit(quantised(value, channel->quantum), channel->range) : value;
+    channel->reading =
+        LANE_RARELY(settings->digital) ? lane_limit(quantised(value, channel->quantum), channel->range) : value;
 }
 
 LANE_INLINE void read_vector(const sk_sensor_settings *settings, sk_channel axis[3], int64_t sample, lane_vec3 value)
