@@ -22,7 +22,10 @@ CORE = Path(__file__).resolve().parent
 FLAGS = ["-std=gnu11", "-O3", "-g1", "-fPIC", "-fvisibility=hidden", "-ffp-contract=off", "-fno-math-errno"]
 FLAGS += ["-fno-strict-aliasing", "-fno-tree-slp-vectorize"]
 # Its loops run over a few devices; vectorised, they spend longer shuffling than computing.
-FLIGHT_FLAGS = ["-O2", "-fno-tree-vectorize", "-fstrict-aliasing"]
+FLIGHT_FLAGS = ["-O2", "-fno-tree-vectorize", "-fstrict-aliasing", "-DSK_HOST"]
+# The passes that are off would move work from the seldom paths into the usual one.
+GCC_FLIGHT_FLAGS = ["-fno-ivopts", "-fno-move-loop-invariants", "-fno-tree-loop-im", "-fno-tree-pre", "-fno-gcse"]
+GCC_FLIGHT_FLAGS += ["-fno-code-hoisting", "-fno-crossjumping", "-fno-tree-tail-merge", "-ftracer"]
 # Unlike gcc, clang flattens only the first level of calls.
 CLANG_FLIGHT_FLAGS = ["-mllvm", "-inline-threshold=5000"]
 X86_WIDTHS = {4: ["-mavx2"], 8: ["-mavx512f", "-mavx512dq", "-mavx512vl"]}
@@ -79,7 +82,7 @@ def _units(precision: str, scratch: Path) -> list[tuple[Path, list[str]]]:
     flight.write_text(_includes([*flight_sources(), CORE / "loop/own_law.c", CORE / "loop/pilot.c"]))
     binding = _write_binding(precision, defines, scratch)
     units = [
-        (flight, [*defines, *FLIGHT_FLAGS, *(CLANG_FLIGHT_FLAGS if _is_clang() else [])]),
+        (flight, [*defines, *FLIGHT_FLAGS, *(CLANG_FLIGHT_FLAGS if _is_clang() else GCC_FLIGHT_FLAGS)]),
         (binding, [*defines, "-O1", "-fvisibility=default", f"-I{sysconfig.get_paths()['include']}"]),
     ]
     if precision == "double":

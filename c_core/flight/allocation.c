@@ -158,17 +158,19 @@ bool sk_allocate(const sk_table *table, const sk_mode *mode, const sk_maps *maps
                  sk_allocation *allocation, const sk_status *status, sk_vec3 torque, sk_commands *commands)
 {
     const sk_demand *demand = &status->demand;
-    const bool wheels_alone =
-        mode->torque_by == SK_USE_WHEELS && (mode->unload_by | mode->dipole_by | mode->impulse_by) == 0;
+    const bool wheels_alone = SK_USUALLY(mode->torque_by == SK_USE_WHEELS) &&
+                              SK_USUALLY((mode->unload_by | mode->dipole_by | mode->impulse_by) == 0);
     bool finite = true;
     /* Shares that are within their limits are finite, and so is the torque that they came from. */
-    if (wheels_alone &&
-        sk_drive_free_wheels(&table->wheels, maps, fast, torque, demand->wheel_torque, commands->wheel_torque)) {
+    if (wheels_alone && SK_USUALLY(sk_drive_free_wheels(&table->wheels, maps, fast, torque, demand->wheel_torque,
+                                                        commands->wheel_torque))) {
         allocation->applied_torque = torque;
     } else {
         drive_all(table, mode, maps, fast, allocation, status, commands);
         finite = all_finite(table, mode, demand, allocation->owed_impulse, commands);
     }
-    allocation->rod_tick = allocation->rod_tick + 1 < table->rods.cycle_ticks ? allocation->rod_tick + 1 : 0;
+    if (SK_OPTIONAL((table->rods.cycle_ticks | allocation->rod_tick) != 0)) {
+        allocation->rod_tick = allocation->rod_tick + 1 < table->rods.cycle_ticks ? allocation->rod_tick + 1 : 0;
+    }
     return finite;
 }

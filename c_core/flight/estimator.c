@@ -3,9 +3,6 @@
 #include "algebra.h"
 #include "events.h"
 
-/* A wheel past this share of its top speed is not driven faster. */
-#define TOP_SPEED_SHARE SK_R(0.99)
-
 static SK_SELDOM void forget_lost_sensors(sk_estimator *estimator, uint32_t lost, sk_estimate *estimate)
 {
     if ((lost & sk_bit(SK_SENSOR_ATTITUDE)) != 0) {
@@ -45,14 +42,16 @@ static void take_field(sk_estimator *estimator, sk_vec3 field, sk_status *status
     status->estimate.field = field;
 }
 
-static inline void take_wheel_speeds(const sk_wheel_settings *wheels, sk_estimator *estimator, const real *speed,
+static inline void take_wheel_speeds(const sk_table *table, sk_estimator *estimator, const real *speed,
                                      sk_estimate *estimate)
 {
+    const sk_wheel_settings *wheels = &table->wheels;
     sk_vec3 momentum = SK_ZERO;
     sk_fast_wheels fast = {0, 0};
+    SK_UNROLLED
     for (int32_t wheel = 0; wheel < wheels->count; wheel++) {
         momentum = sk_add_scaled(momentum, wheels->inertia[wheel] * speed[wheel], wheels->axis[wheel]);
-        if (SK_RARELY(sk_abs(speed[wheel]) > TOP_SPEED_SHARE * wheels->max_speed[wheel])) {
+        if (SK_RARELY(sk_abs(speed[wheel]) > table->derived.fast_speed[wheel])) {
             fast.forwards |= speed[wheel] > 0 ? sk_bit(wheel) : 0;
             fast.backwards |= speed[wheel] < 0 ? sk_bit(wheel) : 0;
         }
@@ -64,9 +63,10 @@ static inline void take_wheel_speeds(const sk_wheel_settings *wheels, sk_estimat
 static inline void take_attitude(sk_estimator *estimator, sk_quat measured, sk_estimate *estimate)
 {
     /* A sensor may flip its sign at any sample; the estimate's never jumps. */
-    const bool flipped = (estimator->held & SK_KNOWN_ATTITUDE) != 0 && sk_quat_dot(measured, estimate->attitude) < 0;
-    const sk_quat unit = sk_renormalised(measured);
-    estimate->attitude = SK_RARELY(flipped) ? sk_quat_scale(-1, unit) : unit;
+    if (SK_RARELY(sk_quat_dot(measured, estimate->attitude) < 0) && (estimator->held & SK_KNOWN_ATTITUDE) != 0) {
+        measured = sk_quat_scale(-1, measured);
+    }
+    estimate->attitude = sk_renormalised(measured);
     estimator->held |= SK_KNOWN_ATTITUDE;
 }
 
@@ -87,17 +87,17 @@ void sk_estimate_state(const sk_table *table, sk_estimator *estimator, const sk_
         estimator->held |= SK_KNOWN_RATE;
     }
     estimate->rate = gyro;
-    if ((usable & sk_bit(SK_SENSOR_TACHOMETERS)) != 0) {
-        take_wheel_speeds(&table->wheels, estimator, sensors->wheel_speed, estimate);
+    if (SK_USUALLY((usable & sk_bit(SK_SENSOR_TACHOMETERS)) != 0)) {
+        take_wheel_speeds(table, estimator, sensors->wheel_speed, estimate);
     }
-    if ((usable & sk_bit(SK_SENSOR_MAGNETOMETER)) != 0) {
+    if (SK_OPTIONAL((usable & sk_bit(SK_SENSOR_MAGNETOMETER)) != 0)) {
         take_field(estimator, sensors->field, status);
-    } else if ((estimator->held & SK_KNOWN_FIELD) != 0) {
+    } else if (SK_OPTIONAL((estimator->held & SK_KNOWN_FIELD) != 0)) {
         estimate->field =
             sk_unrotate(sk_from_rotation_vector(turn_since(table, estimator, earlier_rate, estimate)), estimate->field);
     }
 
-    if (table->estimator.kind == SK_ESTIMATOR_MEKF) {
+    if (SK_OPTIONAL(table->estimator.kind == SK_ESTIMATOR_MEKF)) {
         if ((estimator->held & SK_KNOWN_RATE) != 0) {
             sk_mekf_step(table, &estimator->filter, sky, sensors, usable,
                          turn_since(table, estimator, earlier_rate, estimate), status);

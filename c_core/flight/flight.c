@@ -23,14 +23,14 @@ static inline uint32_t perceive(const sk_table *table, sk_state *state, const sk
     uint32_t usable = sk_check_sensors(table, &state->health, sensors, status);
     sk_check_actuators(table, &state->watch, sensors, usable, status);
     sk_update_maps(table, &state->maps, status);
-    if (table->rods.cycle_ticks > 0 && state->watch.rods_off_ticks <= table->flight.delay_ticks) {
+    if (SK_OPTIONAL(table->rods.cycle_ticks > 0) && state->watch.rods_off_ticks <= table->flight.delay_ticks) {
         usable &= ~sk_bit(SK_SENSOR_MAGNETOMETER);
     }
     status->known = 0;
-    if (table->orbit.present != 0) {
+    if (SK_OPTIONAL(table->orbit.present != 0)) {
         sk_navigate(&table->orbit, &state->orbit, sensors, usable, status);
     }
-    if (table->sky.present != 0) {
+    if (SK_OPTIONAL(table->sky.present != 0)) {
         sk_update_sky(table, &state->sky, &state->orbit, status);
     }
     sk_estimate_state(table, &state->estimator, &state->sky, sensors, usable, status);
@@ -73,7 +73,7 @@ static inline bool control(const sk_table *table, const sk_mode *mode, sk_state 
     sk_status *status = &state->status;
     sk_law_input input;
     sk_track_target(table, &state->orbit, &state->sky, status, state->mode.has_offset, &input);
-    if (table->flight.transition_count > 0) {
+    if (SK_OPTIONAL(table->flight.transition_count > 0)) {
         state->mode.error_known = ((SK_KNOWN_ATTITUDE | sk_target_needs(status->target)) & ~status->known) == 0;
         state->mode.error_squared = sk_dot(sk_vector_part(input.attitude_error), sk_vector_part(input.attitude_error));
     }
@@ -100,14 +100,14 @@ static inline bool control(const sk_table *table, const sk_mode *mode, sk_state 
 /* In small pieces: compilers clear a larger one with an instruction that is slow to start. */
 static inline void command_nothing(const sk_status *status, sk_commands *commands)
 {
+    enum { PIECE = 64, REST = sizeof *commands % PIECE };
+    unsigned char *bytes = (unsigned char *)commands;
+    SK_UNROLLED
+    for (size_t piece = 0; piece < sizeof *commands / PIECE; piece++) {
+        sk_clear(bytes + piece * PIECE, PIECE);
+    }
+    sk_clear(bytes + sizeof *commands - REST, REST);
     commands->isolated = sk_unusable(status, SK_GROUP_THRUSTERS);
-    commands->spare = 0;
-    sk_clear(commands->wheel_torque, sizeof commands->wheel_torque);
-    sk_clear(commands->rod_dipole, sizeof commands->rod_dipole);
-    sk_clear(commands->on_time, sizeof commands->on_time / 2);
-    sk_clear(commands->on_time + SK_MAX_THRUSTERS / 2, sizeof commands->on_time / 2);
-    commands->torque = SK_ZERO;
-    commands->impulse = SK_ZERO;
 }
 
 void sk_flight_step(const sk_table *table, sk_state *state, const sk_sensors *sensors, sk_commands *commands)
@@ -119,7 +119,7 @@ void sk_flight_step(const sk_table *table, sk_state *state, const sk_sensors *se
     }
     const uint32_t usable = perceive(table, state, sensors);
     command_nothing(status, commands);
-    if (table->flight.mode_count > 0) {
+    if (SK_USUALLY(table->flight.mode_count > 0)) {
         const sk_mode *mode = sk_select_mode(table, state);
         sk_vec3 torque = SK_ZERO;
         if (control(table, mode, state, usable, &torque) &&

@@ -109,7 +109,7 @@ void sk_track_target(const sk_table *table, const sk_orbit *orbit, const sk_sky 
     input->target_acceleration = SK_ZERO;
     input->rate_error = status->estimate.rate;
     input->target_moves =
-        status->target != SK_TARGET_INERTIAL && (sk_target_needs(status->target) & ~status->known) == 0;
+        SK_OPTIONAL(status->target != SK_TARGET_INERTIAL) && (sk_target_needs(status->target) & ~status->known) == 0;
     if (input->target_moves) {
         const moving_frame frame = target_frame(table, orbit, sky, status);
         error = sk_multiply(sk_conjugate(sk_quat_scale(sk_short_way(frame.attitude), frame.attitude)), attitude);
@@ -117,7 +117,7 @@ void sk_track_target(const sk_table *table, const sk_orbit *orbit, const sk_sky 
         input->target_acceleration = sk_unrotate(attitude, frame.acceleration);
         input->rate_error = sk_sub(status->estimate.rate, input->target_rate);
     }
-    if (has_offset) {
+    if (SK_OPTIONAL(has_offset)) {
         error = sk_multiply(sk_conjugate(status->offset), error);
     }
     input->error_sign = sk_short_way(error);

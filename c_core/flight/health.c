@@ -38,6 +38,7 @@ static inline sample_digest digest_sample(const sk_table *table, const sk_sensor
         return digest;
     }
     default:
+        SK_UNROLLED
         for (int32_t wheel = 0; wheel < table->wheels.count; wheel++) {
             digest.norm_squared += sensors->wheel_speed[wheel] * sensors->wheel_speed[wheel];
         }
@@ -47,23 +48,42 @@ static inline sample_digest digest_sample(const sk_table *table, const sk_sensor
 }
 
 /* The sample's fault as an sk_event_kind, or 0. */
-static inline int32_t fault_of(const sk_monitor *monitor, sk_sensor_health *health, sample_digest digest)
+static inline int32_t fault_of(const sk_table *table, int32_t sensor, sk_sensor_health *health, sample_digest digest)
 {
-    if (SK_RARELY(!(digest.norm_squared >= monitor->least_norm * monitor->least_norm) ||
-                  digest.norm_squared > monitor->greatest_norm * monitor->greatest_norm)) {
+    if (SK_RARELY(!(digest.norm_squared >= table->derived.least_squared[sensor])) ||
+        SK_RARELY(digest.norm_squared > table->derived.greatest_squared[sensor])) {
         return sk_finite(digest.norm_squared) ? SK_EVENT_OUT_OF_RANGE : SK_EVENT_NON_FINITE;
     }
-    if (SK_USUALLY(digest.signature != health->signature) || monitor->stuck_samples == 0) {
+    if (SK_USUALLY(islessgreater(digest.signature, health->signature))) {
         health->signature = digest.signature;
         health->repeats = 0;
         return 0;
     }
-    health->repeats += health->repeats < monitor->stuck_samples;
-    return health->repeats >= monitor->stuck_samples ? SK_EVENT_STUCK : 0;
+    const int32_t stuck_samples = table->monitors[sensor].stuck_samples;
+    health->repeats = health->repeats < stuck_samples ? health->repeats + 1 : stuck_samples;
+    return stuck_samples > 0 && health->repeats == stuck_samples ? SK_EVENT_STUCK : 0;
 }
 
-static SK_SELDOM void note_silence(const sk_monitor *monitor, sk_sensor_health *health, sk_status *status,
-                                   int32_t sensor)
+/* Returns the sensor's bit if it is among the `sampled` and its sample is good. */
+static inline uint32_t judge_sample(const sk_table *table, sk_health *all, const sk_sensors *sensors, uint32_t sampled,
+                                    int32_t sensor)
+{
+    sk_sensor_health *health = &all->sensors[sensor];
+    if (SK_RARELY((sampled & sk_bit(sensor)) == 0)) {
+        return 0;
+    }
+    const int32_t fault = fault_of(table, sensor, health, digest_sample(table, sensors, sensor));
+    if (SK_RARELY(fault != 0)) {
+        health->fault = fault;
+        health->good_run = 0;
+        return 0;
+    }
+    health->fault = 0;
+    health->age = 0;
+    return sk_bit(sensor);
+}
+
+static void note_silence(const sk_monitor *monitor, sk_sensor_health *health, sk_status *status, int32_t sensor)
 {
     health->age += health->age < monitor->timeout;
     if (health->age < monitor->timeout) {
@@ -76,8 +96,7 @@ static SK_SELDOM void note_silence(const sk_monitor *monitor, sk_sensor_health *
     }
 }
 
-static SK_SELDOM void note_good_sample(const sk_monitor *monitor, sk_sensor_health *health, sk_status *status,
-                                       int32_t sensor)
+static void note_good_sample(const sk_monitor *monitor, sk_sensor_health *health, sk_status *status, int32_t sensor)
 {
     if (++health->good_run >= monitor->recovery) {
         status->failed[SK_GROUP_SENSORS] &= ~sk_bit(sensor);
@@ -85,47 +104,39 @@ static SK_SELDOM void note_good_sample(const sk_monitor *monitor, sk_sensor_heal
     }
 }
 
-static inline uint32_t check_sensor(const sk_table *table, sk_health *all, const sk_sensors *sensors, sk_status *status,
-                                    uint32_t sampled, int32_t sensor)
+/* Ages the sensors that gave no good sample, and gives those that had failed credit for one. */
+static SK_SELDOM void review_sensors(const sk_table *table, sk_health *all, uint32_t good, uint32_t blind,
+                                     sk_status *status)
 {
-    const sk_monitor *monitor = &table->monitors[sensor];
-    sk_sensor_health *health = &all->sensors[sensor];
-    const uint32_t bit = sk_bit(sensor);
-    if (monitor->timeout == 0) {
-        return 0;
-    }
-    if (SK_RARELY((sampled & bit) == 0)) {
-        if ((status->disabled[SK_GROUP_SENSORS] & bit) != 0) {
-            return 0;
+    const uint32_t watched = table->derived.monitored & ~status->disabled[SK_GROUP_SENSORS];
+    const uint32_t pending = watched & (~good | status->failed[SK_GROUP_SENSORS]);
+    for (int32_t sensor = 0; sk_bit(sensor) <= pending; sensor++) {
+        const uint32_t bit = pending & sk_bit(sensor);
+        if ((good & bit) != 0) {
+            note_good_sample(&table->monitors[sensor], &all->sensors[sensor], status, sensor);
+        } else if ((blind & bit) != 0) {
+            all->sensors[sensor].age = 0;
+        } else if (bit != 0) {
+            note_silence(&table->monitors[sensor], &all->sensors[sensor], status, sensor);
         }
-        if ((sensors->fresh & bit) == 0) {
-            note_silence(monitor, health, status, sensor);
-        } else {
-            health->age = 0;
-        }
-        return 0;
     }
-    health->fault = fault_of(monitor, health, digest_sample(table, sensors, sensor));
-    if (SK_RARELY(health->fault != 0)) {
-        health->good_run = 0;
-        note_silence(monitor, health, status, sensor);
-        return 0;
-    }
-    health->age = 0;
-    if (SK_RARELY((status->failed[SK_GROUP_SENSORS] & bit) != 0)) {
-        note_good_sample(monitor, health, status, sensor);
-    }
-    return bit;
 }
 
 uint32_t sk_check_sensors(const sk_table *table, sk_health *health, const sk_sensors *sensors, sk_status *status)
 {
-    const uint32_t sampled = sensors->fresh & ~sensors->blind & ~status->disabled[SK_GROUP_SENSORS];
-    uint32_t usable = check_sensor(table, health, sensors, status, sampled, SK_SENSOR_ATTITUDE);
-    usable |= check_sensor(table, health, sensors, status, sampled, SK_SENSOR_GYRO);
-    usable |= check_sensor(table, health, sensors, status, sampled, SK_SENSOR_MAGNETOMETER);
-    usable |= check_sensor(table, health, sensors, status, sampled, SK_SENSOR_SUN);
-    usable |= check_sensor(table, health, sensors, status, sampled, SK_SENSOR_GNSS);
-    usable |= check_sensor(table, health, sensors, status, sampled, SK_SENSOR_TACHOMETERS);
-    return usable & ~status->failed[SK_GROUP_SENSORS];
+    const uint32_t surroundings = sk_bit(SK_SENSOR_MAGNETOMETER) | sk_bit(SK_SENSOR_SUN) | sk_bit(SK_SENSOR_GNSS);
+    const uint32_t sampled =
+        table->derived.monitored & sensors->fresh & ~(sensors->blind | status->disabled[SK_GROUP_SENSORS]);
+    uint32_t good = judge_sample(table, health, sensors, sampled, SK_SENSOR_ATTITUDE);
+    good |= judge_sample(table, health, sensors, sampled, SK_SENSOR_GYRO);
+    good |= judge_sample(table, health, sensors, sampled, SK_SENSOR_TACHOMETERS);
+    if (SK_OPTIONAL((sampled & surroundings) != 0)) {
+        good |= judge_sample(table, health, sensors, sampled, SK_SENSOR_MAGNETOMETER);
+        good |= judge_sample(table, health, sensors, sampled, SK_SENSOR_SUN);
+        good |= judge_sample(table, health, sensors, sampled, SK_SENSOR_GNSS);
+    }
+    if (SK_RARELY((good & ~status->failed[SK_GROUP_SENSORS]) != table->derived.monitored)) {
+        review_sensors(table, health, good, sensors->fresh & sensors->blind, status);
+    }
+    return good & ~status->failed[SK_GROUP_SENSORS];
 }

@@ -6,8 +6,8 @@
 
 typedef struct {
     int32_t age;      /* ticks since a good answer */
-    int32_t repeats;  /* of the latest sample */
     int32_t fault;    /* the sk_event_kind of the latest bad sample, or 0 */
+    int32_t repeats;  /* of the latest sample */
     int32_t good_run; /* good samples in a row since it failed */
     real signature;   /* of the latest sample */
 } sk_sensor_health;

@@ -23,8 +23,10 @@ SK_SELDOM void sk_enter_mode(const sk_table *table, sk_state *state, int32_t ind
 
 bool sk_mode_informed(const sk_mode *mode, int32_t target, const sk_status *status)
 {
-    const uint32_t needs =
-        (uint32_t)mode->needs | ((mode->needs & SK_KNOWN_ATTITUDE) != 0 ? sk_target_needs(target) : 0);
+    uint32_t needs = (uint32_t)mode->needs;
+    if (SK_OPTIONAL(target != SK_TARGET_INERTIAL) && (needs & SK_KNOWN_ATTITUDE) != 0) {
+        needs |= sk_target_needs(target);
+    }
     return (needs & ~status->known) == 0;
 }
 
@@ -104,8 +106,10 @@ const sk_mode *sk_select_mode(const sk_table *table, sk_state *state)
     if (SK_RARELY(!state->mode.entered)) {
         sk_enter_mode(table, state, table->flight.initial_mode);
     }
-    follow_transitions(table, state);
-    if (safe_mode != SK_NONE && safe_mode != state->status.mode &&
+    if (SK_OPTIONAL(table->flight.transition_count > 0)) {
+        follow_transitions(table, state);
+    }
+    if (SK_OPTIONAL(safe_mode != SK_NONE) && safe_mode != state->status.mode &&
         is_unflyable(&table->modes[state->status.mode], state)) {
         sk_report(&state->status, SK_EVENT_MODE_UNFLYABLE, state->status.mode);
         sk_enter_mode(table, state, safe_mode);

@@ -25,6 +25,16 @@ typedef double real;
 #define SK_RARELY(condition) (condition)
 #endif
 
+/* Before a loop of a few short turns. A flight computer has less room than a campaign's host, and more time. */
+#if defined(SK_HOST) && defined(__GNUC__)
+#define SK_UNROLLED _Pragma("GCC unroll 8")
+#else
+#define SK_UNROLLED
+#endif
+
+/* For a part that simple spacecraft lack. Those that have it spend far longer in it than in the jump to it. */
+#define SK_OPTIONAL(condition) SK_RARELY(condition)
+
 /* A constant at the build's precision, so that the single build does no double arithmetic. */
 #define SK_R(constant) ((real)(constant))
 

@@ -3,6 +3,8 @@
 
 #include "algebra.h"
 
+#define TOP_SPEED_SHARE SK_R(0.99)
+
 enum { FILE_HEADER = 12, SECTION_HEADER = 8, CHECKSUM = 4, WORD = 4 };
 
 /* Where a section goes. `start` is null for a section that this build has no place for. */
@@ -140,12 +142,27 @@ static sk_refusal read_sections(sk_table *table, const uint8_t *bytes, size_t le
     return SK_ACCEPTED;
 }
 
+static void derive(sk_table *table)
+{
+    sk_derived *derived = &table->derived;
+    for (int32_t sensor = 0; sensor < SK_SENSOR_ROD_CURRENTS; sensor++) {
+        const sk_monitor *monitor = &table->monitors[sensor];
+        derived->monitored |= monitor->timeout != 0 ? sk_bit(sensor) : 0;
+        derived->least_squared[sensor] = monitor->least_norm * monitor->least_norm;
+        derived->greatest_squared[sensor] = monitor->greatest_norm * monitor->greatest_norm;
+    }
+    for (int32_t wheel = 0; wheel < SK_MAX_WHEELS; wheel++) {
+        derived->fast_speed[wheel] = TOP_SPEED_SHARE * table->wheels.max_speed[wheel];
+    }
+}
+
 sk_refusal sk_table_load(sk_table *table, const uint8_t *bytes, size_t length)
 {
     sk_refusal answer = check_envelope(bytes, length);
     if (answer == SK_ACCEPTED) {
         sk_clear(table, sizeof *table);
         answer = read_sections(table, bytes + FILE_HEADER, length - FILE_HEADER - CHECKSUM);
+        derive(table);
     }
     return answer == SK_ACCEPTED && !sk_table_valid(table) ? SK_REFUSED_VALUE : answer;
 }

@@ -163,6 +163,14 @@ typedef struct {
     real knot[SK_MAX_KNOTS][8];    /* [1, 1/s] a quaternion, body to inertial, and its derivative */
 } sk_ephemeris;
 
+/* Not in the file: sk_table_load works these out once, to spare every tick. */
+typedef struct {
+    uint32_t monitored;                            /* a bit for each sk_sensor that is present */
+    real least_squared[SK_SENSOR_ROD_CURRENTS];    /* of each monitor's norms */
+    real greatest_squared[SK_SENSOR_ROD_CURRENTS]; /* likewise */
+    real fast_speed[SK_MAX_WHEELS];                /* [rad/s] past which a wheel is not driven faster */
+} sk_derived;
+
 typedef struct {
     sk_flight_settings flight;
     sk_monitor monitors[SK_SENSOR_ROD_CURRENTS];
@@ -178,6 +186,7 @@ typedef struct {
     sk_field_settings field;
     sk_ephemeris ephemeris;
     sk_law_gains gains[SK_MAX_MODES];
+    sk_derived derived;
 } sk_table;
 
 /* SECTION(type, member of sk_table, its struct, that struct's first real). Tables hold the type. */

@@ -75,10 +75,10 @@ void sk_check_actuators(const sk_table *table, sk_watch *watch, const sk_sensors
                table->wheels.check_ticks > 0 && (usable & tachometers) != 0) {
         check_wheels(table, watch, sensors, status);
     }
-    if (table->rods.check_ticks > 0 && (sensors->fresh & sk_bit(SK_SENSOR_ROD_CURRENTS)) != 0) {
+    if (SK_OPTIONAL(table->rods.check_ticks > 0) && (sensors->fresh & sk_bit(SK_SENSOR_ROD_CURRENTS)) != 0) {
         check_rods(&table->rods, watch, sensors, status);
     }
-    if (table->thrusters.check_ticks > 0 && (sensors->fresh & sk_bit(SK_SENSOR_VALVES)) != 0) {
+    if (SK_OPTIONAL(table->thrusters.check_ticks > 0) && (sensors->fresh & sk_bit(SK_SENSOR_VALVES)) != 0) {
         check_thrusters(&table->thrusters, watch, sensors, status);
     }
 }
@@ -88,12 +88,8 @@ static inline void count_if(int32_t *counter, bool condition)
     *counter += condition && *counter < FULL_COUNT;
 }
 
-void sk_remember_commands(const sk_table *table, sk_watch *watch, const sk_commands *commands)
+static void remember_rods_and_thrusters(const sk_table *table, sk_watch *watch, const sk_commands *commands)
 {
-    count_if(&watch->wheel_ticks, watch->wheel_ticks > 0);
-    for (int32_t wheel = 0; wheel < table->wheels.count; wheel++) {
-        watch->torque_sum[wheel] += commands->wheel_torque[wheel];
-    }
     count_if(&watch->rods_off_ticks, true);
     for (int32_t rod = 0; rod < table->rods.count; rod++) {
         const real size = sk_abs(commands->rod_dipole[rod]);
@@ -107,5 +103,17 @@ void sk_remember_commands(const sk_table *table, sk_watch *watch, const sk_comma
             sk_min(SK_R(1.5) * table->thrusters.min_on_time[thruster], SK_R(0.99) * table->flight.period);
         count_if(&watch->thruster_misses[thruster], on_time > sure_to_fire);
         watch->thruster_idle[thruster] = on_time > 0 ? 0 : watch->thruster_idle[thruster];
+    }
+}
+
+void sk_remember_commands(const sk_table *table, sk_watch *watch, const sk_commands *commands)
+{
+    count_if(&watch->wheel_ticks, watch->wheel_ticks > 0);
+    SK_UNROLLED
+    for (int32_t wheel = 0; wheel < table->wheels.count; wheel++) {
+        watch->torque_sum[wheel] += commands->wheel_torque[wheel];
+    }
+    if (SK_OPTIONAL((table->rods.count | table->thrusters.count) != 0)) {
+        remember_rods_and_thrusters(table, watch, commands);
     }
 }

@@ -10,6 +10,7 @@ static inline bool share_among_wheels(const sk_wheel_settings *wheels, const sk_
                                       const real *direct, real *shares)
 {
     bool within = true;
+    SK_UNROLLED
     for (int32_t wheel = 0; wheel < wheels->count; wheel++) {
         shares[wheel] = direct[wheel] - sk_dot(map[wheel], torque);
         if (SK_RARELY(!(sk_abs(shares[wheel]) <= wheels->max_torque[wheel]))) {
@@ -92,9 +93,9 @@ static SK_SELDOM sk_vec3 drive_limited_wheels(const sk_wheel_settings *wheels, c
 bool sk_drive_free_wheels(const sk_wheel_settings *wheels, const sk_maps *maps, sk_fast_wheels fast, sk_vec3 torque,
                           const real *direct, real *shares)
 {
-    return share_among_wheels(wheels, maps->wheel, torque, direct, shares) &&
-           (fast.forwards | fast.backwards | maps->built_without[SK_GROUP_WHEELS]) == 0 &&
-           (maps->spanning & SK_USE_WHEELS) != 0;
+    return SK_USUALLY(share_among_wheels(wheels, maps->wheel, torque, direct, shares)) &&
+           SK_USUALLY((fast.forwards | fast.backwards | maps->built_without[SK_GROUP_WHEELS]) == 0) &&
+           SK_USUALLY((maps->spanning & SK_USE_WHEELS) != 0);
 }
 
 sk_vec3 sk_drive_wheels(const sk_wheel_settings *wheels, const sk_maps *maps, sk_fast_wheels fast, sk_vec3 torque,

@@ -10,7 +10,7 @@ static inline sk_vec3 sk_feedforward_sparse(const sk_law_input *input, bool diag
     const sk_vec3 rate = input->estimate->rate;
     const sk_vec3 momentum =
         sk_add(sk_apply_sparse(input->inertia, diagonal_inertia, rate), input->estimate->wheel_momentum);
-    if (!input->target_moves) {
+    if (!SK_OPTIONAL(input->target_moves)) {
         return sk_cross(rate, momentum);
     }
     const sk_vec3 following = sk_sub(input->target_acceleration, sk_cross(rate, input->target_rate));

@@ -66,7 +66,7 @@ def test_each_form_of_the_table_has_every_value_exactly(mission_bundle, precisio
         loadmat(folder / "gains.mat", simplify_cells=True),
     ):
         sections, units = document["sections"], document["units"]
-        assert set(sections) == set(table.record.dtype.names) - {"gains", "thrusters", "ephemeris"} - (
+        assert set(sections) == set(table.record.dtype.names) - {"gains", "derived", "thrusters", "ephemeris"} - (
             set() if table.record["ideal"].tobytes().strip(b"\0") else {"ideal"}
         )
         for name, section in sections.items():
