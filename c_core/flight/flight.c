@@ -47,16 +47,31 @@ static SK_SELDOM void clear_law(sk_state *state)
     state->mode.law_running = false;
 }
 
+/* Adds the rest of a law's input to what guidance gave. */
+static inline sk_law_input law_input(const sk_table *table, const sk_state *state, uint32_t usable,
+                                     const sk_law_input *tracked)
+{
+    sk_law_input input = *tracked;
+    input.time = state->status.time;
+    input.first = !state->mode.law_running;
+    input.attitude_fresh = (usable & sk_bit(SK_SENSOR_ATTITUDE)) != 0 || table->estimator.kind == SK_ESTIMATOR_MEKF;
+    input.period = table->flight.period;
+    input.inertia = &table->flight.inertia;
+    input.estimate = &state->status.estimate;
+    input.applied_torque = state->allocation.applied_torque;
+    return input;
+}
+
 /* Returns the torque demand. Each case has its own copy of the input and its own return, so that a law which is inlined
  * can keep both in registers. */
-static inline sk_vec3 step_law(const sk_table *table, sk_state *state, const sk_law_input *input)
+static inline sk_vec3 step_law(const sk_table *table, sk_state *state, uint32_t usable, const sk_law_input *tracked)
 {
     const sk_law_gains *gains = &table->gains[state->status.mode];
     sk_demand *demand = &state->status.demand;
     switch (table->modes[state->status.mode].law) {
 #define STEP_LAW(number, name)                                                                                         \
     case number: {                                                                                                     \
-        const sk_law_input own = *input;                                                                               \
+        const sk_law_input own = law_input(table, state, usable, tracked);                                             \
         sk_##name##_step(&gains->name, &state->law.name, &own, demand);                                                \
         return (sk_vec3){demand->torque.x, demand->torque.y, demand->torque.z};                                        \
     }
@@ -84,14 +99,7 @@ static inline bool control(const sk_table *table, const sk_mode *mode, sk_state 
             return false;
         }
     }
-    input.time = status->time;
-    input.first = !state->mode.law_running;
-    input.attitude_fresh = (usable & sk_bit(SK_SENSOR_ATTITUDE)) != 0 || table->estimator.kind == SK_ESTIMATOR_MEKF;
-    input.period = table->flight.period;
-    input.inertia = &table->flight.inertia;
-    input.estimate = &status->estimate;
-    input.applied_torque = state->allocation.applied_torque;
-    *torque = step_law(table, state, &input);
+    *torque = step_law(table, state, usable, &input);
     state->mode.law_running = true;
     state->mode.law_has_run = true;
     return true;
