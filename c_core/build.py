@@ -28,7 +28,13 @@ GCC_FLIGHT_FLAGS = ["-fno-ivopts", "-fno-move-loop-invariants", "-fno-tree-loop-
 GCC_FLIGHT_FLAGS += ["-fno-code-hoisting", "-fno-crossjumping", "-fno-tree-tail-merge", "-ftracer"]
 # Unlike gcc, clang flattens only the first level of calls.
 CLANG_FLIGHT_FLAGS = ["-mllvm", "-inline-threshold=5000"]
-X86_WIDTHS = {4: ["-mavx2"], 8: ["-mavx512f", "-mavx512dq", "-mavx512vl"]}
+# Each build of the loop, by its name in dispatch.c: the lane width and the instruction sets.
+LOOPS: dict[str, tuple[int, list[str]]] = {"sk_advance_1": (1, []), "sk_advance_2": (2, [])}
+X86_LOOPS = {
+    "sk_advance_1_avx2": (1, ["-mavx2"]),
+    "sk_advance_4": (4, ["-mavx2"]),
+    "sk_advance_8": (8, ["-mavx512f", "-mavx512dq", "-mavx512vl"]),
+}
 HEADERS = {
     "double": ["loop/pilot.h", "loop/own_law.h", "flight/field.h", "loop/loop.h", "plant/orbit.h"],
     "single": ["loop/pilot.h", "loop/own_law.h"],
@@ -86,10 +92,11 @@ def _units(precision: str, scratch: Path) -> list[tuple[Path, list[str]]]:
         (binding, [*defines, "-O1", "-fvisibility=default", f"-I{sysconfig.get_paths()['include']}"]),
     ]
     if precision == "double":
-        widths: dict[int, list[str]] = {1: [], 2: []} | (
-            X86_WIDTHS if platform.machine().lower() in ("x86_64", "amd64") else {}
-        )
-        units += [(CORE / "loop/loop.c", [f"-DSK_WIDTH={width}", *more]) for width, more in widths.items()]
+        loops = LOOPS | (X86_LOOPS if platform.machine().lower() in ("x86_64", "amd64") else {})
+        units += [
+            (CORE / "loop/loop.c", [f"-DSK_ADVANCE={name}", f"-DSK_WIDTH={width}", *more])
+            for name, (width, more) in loops.items()
+        ]
         units += [(CORE / "loop/dispatch.c", []), (CORE / "plant/orbit.c", [])]
     return units
 

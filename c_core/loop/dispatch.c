@@ -6,6 +6,7 @@
 _Static_assert(SK_COMMAND_RING == SK_MAX_DELAY_TICKS + 1, "the ring must hold the longest delay");
 
 void sk_advance_1(const sk_setup *setup, const sk_stretch *stretch);
+void sk_advance_1_avx2(const sk_setup *setup, const sk_stretch *stretch);
 void sk_advance_2(const sk_setup *setup, const sk_stretch *stretch);
 void sk_advance_4(const sk_setup *setup, const sk_stretch *stretch);
 void sk_advance_8(const sk_setup *setup, const sk_stretch *stretch);
@@ -31,6 +32,9 @@ void sk_advance(int32_t width, const sk_setup *setup, const sk_stretch *stretch)
         break;
     case 4:
         sk_advance_4(setup, stretch);
+        break;
+    case 1:
+        (__builtin_cpu_supports("avx2") ? sk_advance_1_avx2 : sk_advance_1)(setup, stretch);
         break;
 #endif
     case 2:

@@ -124,10 +124,12 @@ static void advance_group(run_group *group)
     }
 }
 
-#define JOINED(name, width) name##width
-#define FOR_WIDTH(name, width) JOINED(name, width)
+/* Each build of this file names its own entry. */
+#ifndef SK_ADVANCE
+#define SK_ADVANCE sk_advance_1
+#endif
 
-void FOR_WIDTH(sk_advance_, SK_WIDTH)(const sk_setup *setup, const sk_stretch *stretch)
+void SK_ADVANCE(const sk_setup *setup, const sk_stretch *stretch)
 {
     for (int64_t first = 0; first < stretch->run_count; first += SK_WIDTH) {
         run_group group = {

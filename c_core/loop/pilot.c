@@ -67,12 +67,13 @@ PILOT(avx2_pilot, hot, target("avx2"))
 PILOT(avx512_pilot, hot, target("avx512f,avx512dq,avx512vl"))
 #endif
 
-void *sk_pilot(int32_t widest_lanes)
+void *sk_pilot(int32_t width)
 {
 #ifdef __x86_64__
-    return (void *)(widest_lanes == 8 ? avx512_pilot : widest_lanes == 4 ? avx2_pilot : portable_pilot);
+    const bool avx2 = width == 4 || (width == 1 && __builtin_cpu_supports("avx2"));
+    return (void *)(width == 8 ? avx512_pilot : avx2 ? avx2_pilot : portable_pilot);
 #else
-    (void)widest_lanes;
+    (void)width;
     return (void *)portable_pilot;
 #endif
 }

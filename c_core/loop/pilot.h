@@ -13,7 +13,7 @@ typedef struct {
     sk_state state;
 } sk_pilot_state;
 
-/* An sk_pilot_step for an sk_table and an sk_pilot_state, on a processor with lanes of that width. */
-void *sk_pilot(int32_t widest_lanes);
+/* An sk_pilot_step for an sk_table and an sk_pilot_state, in the instruction set of the loop of that width. */
+void *sk_pilot(int32_t width);
 
 #endif
