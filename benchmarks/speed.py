@@ -73,7 +73,7 @@ def our_process() -> float:
 
 
 def beside_basilisk(command: Sequence[str]) -> bool:
-    """Prints the ratios, and returns whether all the required ones are met."""
+    """Prints the ratios, and returns whether the required ones that this processor can run are met."""
     scenario = sil.load("wheel-hold")
     our_momenta, their_processes = 0.02 * sil.run(scenario)["true_wheel_speed"][-1], []
 
@@ -105,6 +105,8 @@ def beside_basilisk(command: Sequence[str]) -> bool:
             for name, own, theirs, least in rows
         ],
     )
+    for name in sorted(REQUIRED.keys() - jobs.keys()):
+        print(f"NOT MEASURED, since this processor has no such lanes: {name}, required {REQUIRED[name]}×.\n")
     return all(theirs / own >= least for _, own, theirs, least in rows)
 
 
