@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element
 
-from ground.files.ccsds import is_xml, kvn_lines, parse_xml, xml_values
+from ground.files.ccsds import is_xml, kvn_lines, parse_xml, xml_leaves, xml_values
 from ground.files.text import fault
 from ground.problems import InputError
 
@@ -11,10 +11,14 @@ _NOT_AN_AEM = "is not a CCSDS attitude ephemeris. Give a file that begins with C
 _MARKERS = ("META_START", "META_STOP", "DATA_START", "DATA_STOP")
 # XML names each value, so their order in the document is free.
 _XML_ORDER = (
+    *("EPOCH", "ROTATION1", "ROTATION2", "ROTATION3"),
     *("Q1", "Q2", "Q3", "QC", "Q1_DOT", "Q2_DOT", "Q3_DOT", "QC_DOT"),
     *("ANGLE_1", "ANGLE_2", "ANGLE_3", "ANGLE_1_DOT", "ANGLE_2_DOT", "ANGLE_3_DOT"),
     *("ANGVEL_X", "ANGVEL_Y", "ANGVEL_Z", "X_RATE", "Y_RATE", "Z_RATE"),
+    *("SPIN_ALPHA", "SPIN_DELTA", "SPIN_ANGLE", "SPIN_ANGLE_VEL", "NUTATION", "NUTATION_PER", "NUTATION_PHASE"),
+    *("MOMENTUM_ALPHA", "MOMENTUM_DELTA", "NUTATION_VEL"),
 )
+_XML_UNITS = ("deg", "deg/s", "1/s", "s")
 
 
 @dataclass
@@ -105,11 +109,19 @@ def _xml_segments(root: Element) -> list[Segment]:
 def _xml_row(state: Element) -> str:
     """The state as a KVN data line with the scalar last."""
 
-    def place(leaf: Element) -> int:
-        name = leaf.get("rate", leaf.tag)
-        if name in _XML_ORDER:
-            return _XML_ORDER.index(name)
-        return -2 if name == "EPOCH" else -1
+    def refusal(name: str, cause: str) -> InputError:
+        return fault(f"in the state of {xml_values(state).get('EPOCH', 'no epoch')[:40]}, {cause}", None, name[:40])
 
-    leaves = sorted((leaf for leaf in state.iter() if len(leaf) == 0 and leaf.tag != "COMMENT"), key=place)
-    return " ".join(leaf.text or "" for leaf in leaves)
+    values: dict[tuple[int, str], str] = {}
+    for leaf in xml_leaves(state):
+        name, units = leaf.get("rate", leaf.tag).upper(), leaf.get("units", "deg")
+        if name not in _XML_ORDER:
+            raise refusal(name, "this is no value of an AEM. Mend its name, or remove it.")
+        if units.lower() not in _XML_UNITS:
+            raise refusal(name, f'the unit "{units[:20]}" is not the standard\'s. Give degrees and seconds.')
+        # Version 1 may give two of an Euler sequence's rates one name.
+        place = (_XML_ORDER.index(name), leaf.tag)
+        if place in values:
+            raise refusal(name, "this appears twice. Keep one.")
+        values[place] = leaf.text or ""
+    return " ".join(values[place] for place in sorted(values))

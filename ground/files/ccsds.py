@@ -38,6 +38,11 @@ def parse_xml(text: str) -> ElementTree.Element:
     return root
 
 
+def xml_leaves(parent: ElementTree.Element) -> Iterator[ElementTree.Element]:
+    """Those below `parent` that are no comments."""
+    return (leaf for leaf in parent.iter() if len(leaf) == 0 and leaf.tag != "COMMENT")
+
+
 def xml_values(parent: ElementTree.Element) -> dict[str, str]:
     """The text of every leaf below `parent`, by tag, in the document's order."""
-    return {leaf.tag: (leaf.text or "").strip() for leaf in parent.iter() if len(leaf) == 0 and leaf.tag != "COMMENT"}
+    return {leaf.tag: (leaf.text or "").strip() for leaf in xml_leaves(parent)}

@@ -116,6 +116,25 @@ def test_xml_values_are_taken_by_name(save, text):
     assert np.degrees(ephemeris.rates[0]) == pytest.approx([1, 2, 3])
 
 
+@pytest.mark.parametrize(
+    ("version", "metadata", "state"),
+    [
+        (2, {"ATTITUDE_TYPE": "SPIN"}, {"SPIN_ALPHA": 90, "SPIN_DELTA": 30, "SPIN_ANGLE": 10, "SPIN_ANGLE_VEL": 6}),
+        (
+            1,
+            {"ATTITUDE_TYPE": "EULER_ANGLE/RATE", "EULER_ROT_SEQ": "313", "ATTITUDE_DIR": "A2B"},
+            {'rotation1 angle="Z_ANGLE"': 10, 'rotation2 angle="X_ANGLE"': 20, 'rotation3 angle="Z_ANGLE"': 30}
+            | {'rotation1 rate="Z_RATE"': 1, 'rotation2 rate="X_RATE"': 2, 'rotation3 rate="Z_RATE"': 3},
+        ),
+    ],
+    ids=["spin", "Euler angles"],
+)
+def test_xml_in_any_order_equals_kvn(save, version, metadata, state):
+    expected = read_aem(save(aem([list(state.values())], version=version, **metadata)))
+    ephemeris = read_aem(save(xml(version, metadata, dict(reversed(state.items())))))
+    assert ephemeris.attitudes == pytest.approx(expected.attitudes)
+
+
 def test_a_spinner_points_its_z_axis_at_the_stated_place(save):
     ephemeris = read_aem(save(aem([[90, 30, 0, 6], [90, 30, 90, 6]], ATTITUDE_TYPE="SPIN")))
     assert rotations(ephemeris).apply([0, 0, 1]) == pytest.approx(np.array([[0, 0.75**0.5, 0.5]] * 2))
@@ -179,6 +198,9 @@ def test_segments_are_joined_and_the_sign_is_continuous(save):
         (aem().removesuffix("DATA_STOP\n"), "cut short"),
         (aem([]), "no data"),
         ("CCSDS_OEM_VERS = 2.0", "not a CCSDS attitude ephemeris"),
+        (XML_FORMS[0].replace("QC>", "Q4>"), "Q4: in the state of 2021-06-15T00:00:00, this is no value"),
+        (XML_FORMS[0].replace("Q2>", "Q1>"), "Q1: .*twice"),
+        (XML_FORMS[0].replace("<ANGVEL_X>", '<ANGVEL_X units="rad/s">'), 'ANGVEL_X: .*"rad/s"'),
     ],
     ids=lambda value: value[:30],
 )
