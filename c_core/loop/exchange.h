@@ -180,6 +180,9 @@ static void note_event(const run_group *group, int run, const sk_event *event, d
     if (event->kind >= SK_EVENT_STALE && ++LANE_AT(metrics->faults_detected, run) == 1) {
         LANE_AT(metrics->first_fault_time, run) = time;
     }
+    if (event->kind == SK_EVENT_DEMAND_NOT_FINITE) {
+        ++LANE_AT(metrics->demands_not_finite, run);
+    }
     if (event->kind == SK_EVENT_MODE_ENTERED && (uint32_t)event->subject < SK_MAX_MODES &&
         LANE_AT(metrics->entry_time[event->subject], run) < 0) {
         LANE_AT(metrics->entry_time[event->subject], run) = time;

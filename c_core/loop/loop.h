@@ -28,7 +28,7 @@ typedef struct {
     lane dipole_squares, dipole_max_squared, coil_energy;
     lane impulse_total, impulse_squares, firing_time;
     lane knowledge_samples, knowledge_squares, knowledge_max;
-    lane faults_detected, first_fault_time, final_mode;
+    lane faults_detected, first_fault_time, demands_not_finite, final_mode;
     lane entry_time[SK_MAX_MODES]; /* the first; negative: never */
 } sk_metrics;
 

@@ -1,17 +1,20 @@
 """A campaign, from its scenario to its verdicts."""
 
 import os
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
 
+import numpy as np
+
 from c_core.binding import Precision
 from fsw.table import TableSource
 from ground.files.writing import write_atomically
 from ground.own_law import LawSource, OwnLaw
-from ground.problems import InputError, Problem
+from ground.problems import InputError, InputWarning, Problem
 from ground.version import VERSION
 from sil.campaigns.batches import Batch, Planner
 from sil.campaigns.claims import JUNIT_FILE
@@ -26,6 +29,7 @@ from sil.folder import write_summary
 from sil.gains import design_to_fly
 from sil.report import REPORT_FILE, write_report
 from sil.requirements import judge_campaign, junit_xml
+from sil.requirements.wording import counted
 from sil.scenarios.loading import ScenarioSource, load
 from sil.simulation.batch import WIDTHS
 from sil.simulation.metrics import metric_units
@@ -114,7 +118,9 @@ def complete(
                 advance(len(batch.runs))
 
             fly_planned(flier, planner, workers, keep)
-        return store.gather()
+        rows = store.gather()
+        _warn_of_bad_demands(job.design.law, rows[0])
+        return rows
 
     if isinstance(store, MemoryStore):
         return judged(job, all_rows(), None)
@@ -127,6 +133,12 @@ def complete(
         if report:
             write_report(result, store.folder / REPORT_FILE)
     return result
+
+
+def _warn_of_bad_demands(law: OwnLaw | None, columns: Mapping[str, np.ndarray]) -> None:
+    if law and (runs := np.flatnonzero(columns.get("demands_not_finite", ()))).size:
+        message = f"the demand was not finite in {counted(runs.size, 'run')}, first in run {runs[0]}."
+        warnings.warn(f"{law.place}: {message} Such a step commands nothing.", InputWarning, stacklevel=2)
 
 
 def judged(job: Job, rows: Rows, folder: Path | None, version: str = VERSION) -> CampaignResult:

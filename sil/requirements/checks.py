@@ -54,6 +54,8 @@ def _lack_of(signal: str, scenario: "Scenario") -> str | None:
         return f'{signal} needs flight.estimator = "mekf". Set that, or limit knowledge_error.'
     if signal == "coil_energy":
         return "coil_energy needs the rods' resistance. Add `resistance` to [actuators.magnetorquers]."
+    if signal == "demands_not_finite":
+        return 'demands_not_finite counts the mistakes of your own law. Give a mode law = { type = "user" }.'
     return None
 
 

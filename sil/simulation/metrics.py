@@ -28,8 +28,9 @@ _UNITS = {
 }
 _OF_COILS = {"coil_energy": "J"}
 _OF_FILTER = {"knowledge_error_rms": "rad", "knowledge_error_max": "rad"}
+_OF_OWN_LAW = {"demands_not_finite": ""}
 # Every metric that any scenario can have, but for the modes' entry times.
-METRIC_UNITS = _UNITS | _OF_COILS | _OF_FILTER
+METRIC_UNITS = _UNITS | _OF_COILS | _OF_FILTER | _OF_OWN_LAW
 ENTRY = "entry_time_"
 
 
@@ -40,6 +41,7 @@ def metric_units(scenario: "Scenario") -> dict[str, str]:
         **_UNITS,
         **(_OF_COILS if rods and rods.resistance else {}),
         **(_OF_FILTER if scenario.flight.estimator == "mekf" else {}),
+        **(_OF_OWN_LAW if any(mode.law.type == "user" for mode in scenario.modes.values()) else {}),
         **({ENTRY + name: "s" for name in scenario.modes} if len(scenario.modes) > 1 else {}),
     }
 

@@ -42,7 +42,7 @@ def test_a_function_meets_the_same_draws_and_noise_as_a_shipped_law(short):
     both = sil.compare([short.changed(MRP_PD), short.changed(OWN_PD)], 3, law=mrp_pd, labels=["shipped", "own"])
     shipped, own = both.campaigns.values()
     assert (shipped.design.law, len(set(own["rate_final"]))) == (None, 3)
-    for metric in own.metrics:
+    for metric in shipped.metrics:
         np.testing.assert_allclose(own[metric], shipped[metric], rtol=1e-9, err_msg=metric)
 
 

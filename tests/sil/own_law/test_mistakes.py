@@ -86,6 +86,21 @@ def test_a_c_law_may_have_constants_and_hears_of_warnings_and_bad_demands(short,
     assert not result["commanded_wheel_torque"][-1].any()
 
 
+def test_a_campaign_counts_the_bad_demands_of_each_run(short, c_law):
+    law = c_law("demand->torque.x = input->time > 1000000000 && input->rate_error.x > SK_R(0.01) ? SK_R(NAN) : 0;")
+    turning = {"distribution": "uniform", "low": "-0.1 rad/s", "high": "0.1 rad/s"}
+    limit = {"name": "sound", "signal": "demands_not_finite", "limit": 0}
+    scenario = sil.load(short, {"dispersions": {"initial.rate": turning}, "requirements": [limit]})
+    with pytest.warns(InputWarning, match="not finite") as caught:
+        result = sil.campaign(scenario, 12, law=law)
+    fast = result["initial.rate_0"] > 0.01
+    assert 0 < fast.sum() < 12
+    # The ticks from 1.2 s to 4 s.
+    assert list(result["demands_not_finite"]) == list(15 * fast)
+    assert f"in {fast.sum()} runs, first in run {fast.argmax()}." in str(caught[0].message)
+    assert result.requirements[0].failures == fast.sum()
+
+
 def test_a_missing_compiler_is_named(short, shipped, monkeypatch):
     monkeypatch.setenv("CC", "absent-cc")
     with pytest.raises(InputError, match=r"needs a C compiler, and absent-cc was not found\. Set CC"):
