@@ -1,7 +1,6 @@
 """One run, with its telemetry."""
 
 import os
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,7 @@ from c_core.binding import Precision
 from fsw.cores import Core, Flight, make_core
 from fsw.table import TableSource
 from ground.own_law import LawSource
-from ground.problems import InputError, InputWarning
+from ground.problems import InputError
 from ground.synthesis import Design
 from sil.folder import check_free
 from sil.gains import design_to_fly
@@ -63,8 +62,7 @@ def fly_once(
     flown = simulation.fly(np.array([number or 0]), pilot=CorePilot(core, design.table) if core else None, log=True)
     result = result_of(scenario, design, seed, number, flown.whole())
     if design.law and (times := [event.time for event in result.events if event.kind == "demand-not-finite"]):
-        message = f"the demand was not finite, first at {times[0]:.10g} s. Such a step commands nothing."
-        warnings.warn(f"{design.law.place}: {message}", InputWarning, stacklevel=3)
+        design.law.warn_of_bad_demand(f", first at {times[0]:.10g} s")
     return result
 
 

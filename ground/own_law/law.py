@@ -1,13 +1,14 @@
 """What is known of a user's law without running it."""
 
 import hashlib
+import warnings
 from collections.abc import Container
 from pathlib import Path
 
 from c_core.binding import Precision
 from fsw.cores import Core
 from ground.files.text import read_text
-from ground.problems import InputError, Problem
+from ground.problems import InputError, InputWarning, Problem
 
 C_COPY, PYTHON_COPY = "law.c", "law.py"
 # The copy of a class or function is for reading only: it lacks the script around it.
@@ -49,6 +50,10 @@ class OwnLaw:
 
     def refusal(self, message: str, line: int | None = None) -> InputError:
         return InputError(Problem(message, file=self.place, line=line))
+
+    def warn_of_bad_demand(self, when: str) -> None:
+        message = f"{self.place}: the demand was not finite{when}. Such a step commands nothing."
+        warnings.warn(message, InputWarning, stacklevel=4)
 
     def _not_named(self) -> InputError:
         return self.refusal("a results folder never runs code by itself. Name the law with --law FILE, or law=.")

@@ -1,7 +1,6 @@
 """A campaign, from its scenario to its verdicts."""
 
 import os
-import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
@@ -14,7 +13,7 @@ from c_core.binding import Precision
 from fsw.table import TableSource
 from ground.files.writing import write_atomically
 from ground.own_law import LawSource, OwnLaw
-from ground.problems import InputError, InputWarning, Problem
+from ground.problems import InputError, Problem
 from ground.version import VERSION
 from sil.campaigns.batches import Batch, Planner
 from sil.campaigns.claims import JUNIT_FILE
@@ -137,8 +136,7 @@ def complete(
 
 def _warn_of_bad_demands(law: OwnLaw | None, columns: Mapping[str, np.ndarray]) -> None:
     if law and (runs := np.flatnonzero(columns.get("demands_not_finite", ()))).size:
-        message = f"the demand was not finite in {counted(runs.size, 'run')}, first in run {runs[0]}."
-        warnings.warn(f"{law.place}: {message} Such a step commands nothing.", InputWarning, stacklevel=2)
+        law.warn_of_bad_demand(f" in {counted(runs.size, 'run')}, first in run {runs[0]}")
 
 
 def judged(job: Job, rows: Rows, folder: Path | None, version: str = VERSION) -> CampaignResult:
