@@ -68,7 +68,7 @@ def fly_once(
 
 def result_of(scenario: Scenario, design: Design, seed: int, number: int | None, flown: Flown) -> RunResult:
     assert flown.recorder is not None
-    metrics = metrics_of(scenario, flown.runs)
+    metrics = metrics_of(scenario, flown.runs, design.law)
     return RunResult(
         scenario=scenario,
         design=design,

@@ -47,7 +47,8 @@ class Flier:
             for path, values in self._simulation.draw(np.zeros(1, int)).items()
             for name in columns_of(path, values)
         }
-        self.units = {"run": "", "status": ""} | draw_units | metric_units(job.scenario) | evidence_units(job.scenario)
+        metrics = metric_units(job.scenario, job.design.law)
+        self.units = {"run": "", "status": ""} | draw_units | metrics | evidence_units(job.scenario)
 
     @property
     def most_runs(self) -> int:
@@ -68,7 +69,7 @@ class Flier:
         if isinstance(flown.error, InputError):
             raise InputError([Problem(f"In run {runs.start}:"), *flown.error.problems]) from flown.error.__cause__
         flown.whole()
-        metrics = metrics_of(scenario, flown.runs)
+        metrics = metrics_of(scenario, flown.runs, self.job.design.law)
         columns = {"run": numbers, "status": np.where(flown.diverged, "diverged", "ok")}
         for path, values in flown.draws.items():
             columns |= columns_of(path, values)

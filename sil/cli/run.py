@@ -67,7 +67,7 @@ def finish_run(result: "RunResult", out: Path | None, as_json: bool) -> None:
 def _print_run(result: "RunResult") -> None:
     from sil.simulation.metrics import metric_units
 
-    units, metrics = metric_units(result.scenario), result.metrics
+    units, metrics = metric_units(result.scenario, result.design.law), result.metrics
     hidden = () if metrics["faults_detected"] else ("first_fault_time",)
     rows = [
         (name, shown_metric(name, value, units[name]))

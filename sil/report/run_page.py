@@ -72,7 +72,7 @@ def plot(result: "RunResult", names: Sequence[str]) -> Figure:
 
 
 def _metric_tables(result: "RunResult", duration: float) -> Iterator[Table]:
-    units = metric_units(result.scenario)
+    units = metric_units(result.scenario, result.design.law)
     rows: list[tuple[str, Cell | str]] = []
     for name, value in result.metrics.items():
         if not value and name.startswith(_OF_DEVICES):

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 if TYPE_CHECKING:
+    from ground.own_law import OwnLaw
     from sil.scenarios.scenario import Scenario
 
 _UNITS = {
@@ -34,19 +35,22 @@ METRIC_UNITS = _UNITS | _OF_COILS | _OF_FILTER | _OF_OWN_LAW
 ENTRY = "entry_time_"
 
 
-def metric_units(scenario: "Scenario") -> dict[str, str]:
-    """The metrics that this scenario's runs have, with their SI units."""
+def metric_units(scenario: "Scenario", law: "OwnLaw | None" = None) -> dict[str, str]:
+    """The metrics that this scenario's runs have, with their SI units.
+
+    A given or uploaded table can fly `law` though no mode of the scenario names it.
+    """
     rods = scenario.simulated.actuators.magnetorquers
     return {
         **_UNITS,
         **(_OF_COILS if rods and rods.resistance else {}),
         **(_OF_FILTER if scenario.flight.estimator == "mekf" else {}),
-        **(_OF_OWN_LAW if any(mode.law.type == "user" for mode in scenario.modes.values()) else {}),
+        **(_OF_OWN_LAW if law or any(mode.law.type == "user" for mode in scenario.modes.values()) else {}),
         **({ENTRY + name: "s" for name in scenario.modes} if len(scenario.modes) > 1 else {}),
     }
 
 
-def metrics_of(scenario: "Scenario", runs: np.ndarray) -> dict[str, np.ndarray]:
+def metrics_of(scenario: "Scenario", runs: np.ndarray, law: "OwnLaw | None" = None) -> dict[str, np.ndarray]:
     """`runs` are sk_runs records. A diverged run's metrics end where it did.
 
     What never happened has the run's length as its time.
@@ -72,6 +76,5 @@ def metrics_of(scenario: "Scenario", runs: np.ndarray) -> dict[str, np.ndarray]:
             for name, time in zip(scenario.modes, sums["entry_time"].T, strict=False)
         },
     }
-    return {
-        name: np.ascontiguousarray(values[name] if name in values else sums[name]) for name in metric_units(scenario)
-    }
+    names = metric_units(scenario, law)
+    return {name: np.ascontiguousarray(values[name] if name in values else sums[name]) for name in names}

@@ -101,6 +101,21 @@ def test_a_campaign_counts_the_bad_demands_of_each_run(short, c_law):
     assert result.requirements[0].failures == fast.sum()
 
 
+def test_bad_demands_count_when_the_law_comes_in_an_uploaded_table(short, c_law, tmp_path):
+    ground.design(short).save(tmp_path / "own.bin")
+    upload = {"at": "3 s", "table": str(tmp_path / "own.bin")}
+    scenario = short.changed({"modes.hold.law": {"type": "mrp-pd"}, "commands": [upload]})
+    law = c_law("demand->torque.x = SK_R(NAN);")
+    with pytest.warns(InputWarning, match="not finite in 2 runs"):
+        sil.campaign(scenario, 2, law=law, out=tmp_path / "campaign")
+    with pytest.warns(InputWarning, match="not finite, first at 3 s"):
+        sil.run(scenario, law=law, out=tmp_path / "run")
+    # The ticks from 3 s to 4 s.
+    assert sil.open_results(tmp_path / "run").metrics["demands_not_finite"] == 6
+    kept = sil.open_results(tmp_path / "campaign")
+    assert "demands_not_finite" in kept.metrics and list(kept["demands_not_finite"]) == [6, 6]
+
+
 def test_a_missing_compiler_is_named(short, shipped, monkeypatch):
     monkeypatch.setenv("CC", "absent-cc")
     with pytest.raises(InputError, match=r"needs a C compiler, and absent-cc was not found\. Set CC"):
