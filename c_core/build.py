@@ -13,6 +13,7 @@ import sys
 import sysconfig
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 
 import cffi
@@ -28,6 +29,8 @@ GCC_FLIGHT_FLAGS = ["-fno-ivopts", "-fno-move-loop-invariants", "-fno-tree-loop-
 GCC_FLIGHT_FLAGS += ["-fno-code-hoisting", "-fno-crossjumping", "-fno-tree-tail-merge", "-ftracer"]
 # Unlike gcc, clang flattens only the first level of calls.
 CLANG_FLIGHT_FLAGS = ["-mllvm", "-inline-threshold=5000"]
+# Intel's Skylake family decodes a jump anew each time if it touches a 32-byte boundary. For clang, then for gcc.
+JUMP_PADDING = ["-mbranches-within-32B-boundaries", "-Wa,-mbranches-within-32B-boundaries"]
 # Each build of the loop, by its name in dispatch.c: the lane width and the instruction sets.
 LOOPS: dict[str, tuple[int, list[str]]] = {"sk_advance_1": (1, []), "sk_advance_2": (2, [])}
 X86_LOOPS = {
@@ -52,7 +55,7 @@ def build(destination: Path, scratch: Path, extra_flags: Sequence[str] = ()) -> 
     """Writes both modules into the folder `destination`."""
     scratch.mkdir(parents=True, exist_ok=True)
     destination.mkdir(parents=True, exist_ok=True)
-    flags = [*FLAGS, *shlex.split(os.environ.get("CFLAGS", "")), *extra_flags]
+    flags = [*FLAGS, *_first_accepted(JUMP_PADDING, scratch), *shlex.split(os.environ.get("CFLAGS", "")), *extra_flags]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         modules = {
             precision: [
@@ -137,6 +140,15 @@ def _includes(paths: Sequence[Path]) -> str:
 
 def _compiler() -> list[str]:
     return shlex.split(os.environ.get("CC", "cc"))
+
+
+def _first_accepted(flags: Sequence[str], scratch: Path) -> list[str]:
+    """The first flag that the compiler and its assembler take, or none."""
+    for flag in flags:
+        with suppress(SystemExit):
+            _run([*_compiler(), "-Werror", flag, "-xc", "-c", "-", "-o", str(scratch / "probe.o")], "int probe;")
+            return [flag]
+    return []
 
 
 def _is_clang() -> bool:
